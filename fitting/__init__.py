@@ -1,0 +1,4 @@
+"""Arrays in, parameters with their uncertainty out."""
+
+SOLVER_VERSION = 1
+"""Part of a stored fit's identity. Raise it when results change, and the next run refits."""

@@ -1,0 +1,160 @@
+"""Many starts for each curve, thinned out round by round as they descend."""
+
+import math
+from typing import NamedTuple
+
+from matric.fitting.native.descent import (
+    HIGH,
+    LOW,
+    SUMS,
+    Curve,
+    accumulate,
+    clip,
+    descend,
+    project,
+)
+from matric.fitting.native.jit import entry, inner
+from matric.hydraulics.arrays import Floats, Integers
+
+
+class Batch(NamedTuple):
+    """The problems of many curves; see `descent.Curve`. Rows of unequal length end in NaN."""
+
+    kernels: Integers
+    pairs: Integers
+    is_separable: bool
+    blocks: Floats
+    offsets: Integers
+    lower: Floats
+    upper: Floats
+    corner_slots: Integers
+    corners: Floats
+    """[curve, i]: the ascending values of parameter corner_slots[i] where the cost has a corner."""
+
+
+class Starts(NamedTuple):
+    """Every base, with `slot` at every anchor, changed by every move (NaN leaves a value alone)."""
+
+    bases: Floats
+    moves: Floats
+    slot: int
+    anchors: Floats
+    per_anchor: int
+    """How many of the moves enter the race for each base and anchor."""
+    solves_pairs: bool
+    follower: tuple[int, float, float]
+    """Another slot (or -1), which is set to factor × (anchor + shift); then factor and shift."""
+
+
+_INSIDE = 1e-12
+"""How far inside its interval a parameter stays, so that its derivative is that interval's."""
+
+
+@inner
+def _open_bounds(batch: Batch, index: int, work: Floats) -> None:
+    for i in range(batch.lower.shape[1]):
+        work[LOW, i], work[HIGH, i] = batch.lower[index, i], batch.upper[index, i]
+
+
+@inner
+def _confine(batch: Batch, index: int, work: Floats, u: Floats) -> None:
+    """Narrow the bounds to the intervals between corners that hold u, where the cost is smooth."""
+    for k, slot in enumerate(batch.corner_slots):
+        low, high = batch.lower[index, slot], batch.upper[index, slot]
+        u[slot] = clip(u[slot], low, high)
+        for corner in batch.corners[index, k]:
+            if low < corner <= u[slot] and corner + _INSIDE < high:
+                low = corner + _INSIDE
+            elif u[slot] < corner < high:
+                high = max(low, corner - _INSIDE)
+        work[LOW, slot], work[HIGH, slot], u[slot] = low, high, clip(u[slot], low, high)
+
+
+@inner
+def _refine(batch: Batch, index: int, curve: Curve, u: Floats, plan: Floats) -> float:
+    """Descend; `plan` also says how many times to go on across a corner that stops the descent."""
+    work, cost = curve.work, math.inf
+    for crossings_left in range(int(plan[3]), -1, -1):
+        _confine(batch, index, work, u)
+        before, cost = cost, descend(curve, u, int(plan[1]), plan[2])
+        has_crossed = False
+        if crossings_left and cost < before * (1 - 1e-9):
+            for slot in batch.corner_slots:
+                if batch.lower[index, slot] < work[LOW, slot] >= u[slot]:
+                    u[slot], has_crossed = u[slot] - 2 * _INSIDE, True
+                elif batch.upper[index, slot] > work[HIGH, slot] <= u[slot]:
+                    u[slot], has_crossed = u[slot] + 2 * _INSIDE, True
+        if not has_crossed:
+            break
+    return cost
+
+
+@inner
+def _select(field: Floats, first: int, end: int, keep: int) -> int:
+    """Move the best `keep` distinct rows of a range to its front. Returns the range's new end."""
+    for place in range(first, min(end, first + keep)):
+        floor = field[place - 1, -1] * (1 + 1e-6) if place > first else -math.inf
+        best, lowest = -1, math.inf
+        for row in range(place, end):
+            if floor < field[row, -1] < lowest:
+                best, lowest = row, field[row, -1]
+        if best < 0:
+            return place
+        for i in range(field.shape[1]):
+            field[place, i], field[best, i] = field[best, i], field[place, i]
+    return min(end, first + keep)
+
+
+@inner
+def _line_up(batch: Batch, index: int, curve: Curve, starts: Starts, field: Floats) -> int:
+    """Fill the field with starts, each row its parameters and then its cost."""
+    count, width = 0, batch.lower.shape[1]
+    _open_bounds(batch, index, curve.work)
+    for base in starts.bases[index]:
+        for anchor in starts.anchors[index]:
+            if math.isnan(anchor) or math.isnan(base[0]):
+                continue
+            for k, move in enumerate(starts.moves):
+                u = field[count + k, :width]
+                for i in range(width):
+                    value = anchor if i == starts.slot else base[i]
+                    if i == starts.follower[0]:
+                        value = starts.follower[1] * (anchor + starts.follower[2])
+                    value = value if math.isnan(move[i]) else move[i]
+                    u[i] = clip(value, batch.lower[index, i], batch.upper[index, i])
+                field[count + k, -1] = project(curve, u) if starts.solves_pairs else count + k
+            count = _select(field, count, count + len(starts.moves), starts.per_anchor)
+    return count
+
+
+@entry
+def race(
+    batch: Batch,
+    starts: Starts,
+    rounds: Floats,
+    work: Floats,
+    field: Floats,
+    winners: Floats,
+    sums: Floats,
+) -> None:
+    """Fill `winners[curve]` with the best rows, and `sums[curve]`, if it has room, for the first.
+
+    A row of `rounds` is: how many starts go on, their most steps, tolerance, and most crossings.
+    """
+    width = batch.lower.shape[1]
+    for index in range(len(batch.lower)):
+        offsets = batch.offsets[index]
+        curve = Curve(batch.kernels, batch.pairs, batch.is_separable, batch.blocks, offsets, work)
+        count = _line_up(batch, index, curve, starts, field)
+        for plan in rounds:
+            count = _select(field, 0, count, int(plan[0]))
+            for row in range(count):
+                field[row, -1] = _refine(batch, index, curve, field[row, :width], plan)
+        count = _select(field, 0, count, winners.shape[1])
+        for row in range(count):
+            for i in range(width + 1):
+                winners[index, row, i] = field[row, i]
+        if count and sums.shape[1]:
+            accumulate(curve, field[0, :width], work[SUMS])
+            for i in range(sums.shape[1]):
+                sums[index, i] = work[SUMS, i]

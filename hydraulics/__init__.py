@@ -1,0 +1,1 @@
+"""The equations: retention, conductivity, infiltration, hysteresis, texture and units."""
