@@ -35,6 +35,9 @@ class Curves:
     theta_sat: Floats
     ks_cm_day: Floats
     """Measured properties of each curve's soil; NaN where unknown."""
+    is_rocky: Booleans
+    is_holtan: Booleans
+    """Whether the soil came in the Holtan layout, all of whose tensions enter the regression."""
 
     def __len__(self) -> int:
         return self.retention.n_curves
@@ -50,7 +53,7 @@ class Curves:
         """From a row per measurement. A row is the kind of point that its filled columns make it.
 
         The columns are suction_cm, theta, k_cm_day, k_relative, diffusivity_cm2_day,
-        dk_dtheta_cm_day and weight; the properties porosity, theta_sat and ks_cm_day.
+        dk_dtheta_cm_day and weight; the properties are named as the fields here.
         """
 
         def column(name: str) -> Floats:
@@ -79,6 +82,8 @@ class Curves:
             of_soil("porosity"),
             of_soil("theta_sat"),
             ks,
+            of_soil("is_rocky") == 1,
+            of_soil("is_holtan") == 1,
         )
 
     def measured_theta_s(self) -> Floats:

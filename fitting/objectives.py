@@ -1,7 +1,7 @@
 """The objectives: which measurements enter a fit, with what weight and within what bounds."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,8 +9,9 @@ from matric.fitting.curves import Curves
 from matric.fitting.points import Points
 from matric.fitting.problem import Problem
 from matric.fitting.settings import Settings
+from matric.fitting.skips import Skips
 from matric.fitting.terms import Term
-from matric.hydraulics.arrays import Booleans, Floats
+from matric.hydraulics.arrays import Floats
 from matric.hydraulics.definition import Definition, Parameter
 
 LOG10_K_WEIGHT = 0.04
@@ -18,25 +19,6 @@ LOG10_K_WEIGHT = 0.04
 RETC_W1 = 0.1
 MARGIN = 1e-6
 """How far θr and θs stay from a θ at which the model's K or D would be zero or infinite."""
-
-
-class Skips:
-    """Why curves are left out. The first reason given for a curve stands."""
-
-    def __init__(self, n_curves: int) -> None:
-        self.reasons: list[str | None] = [None] * n_curves
-        self.is_active = np.ones(n_curves, dtype=bool)
-
-    def add(self, where: Booleans, reason: str, **per_curve: Floats) -> None:
-        for curve in np.flatnonzero(where & self.is_active):
-            self.reasons[curve] = reason.format(**{k: v[curve] for k, v in per_curve.items()})
-        self.is_active = self.is_active & ~where
-
-
-@dataclass(frozen=True)
-class Setup:
-    problem: Problem
-    skips: Skips
 
 
 def flow_terms(curves: Curves, objective: str) -> list[Term]:
@@ -90,7 +72,7 @@ def bounds(
     return low, high
 
 
-def set_up(model: Definition, objective: str, curves: Curves, settings: Settings) -> Setup:
+def set_up(model: Definition, objective: str, curves: Curves, settings: Settings) -> tuple[Problem, Skips]:
     skips, retention = Skips(len(curves)), curves.retention
     parameters, flow = model.parameters, []
     if objective != "retention":
@@ -116,7 +98,7 @@ def set_up(model: Definition, objective: str, curves: Curves, settings: Settings
         skips.add(is_empty, f"theta_s would not exceed {model.dry_content}")
     if objective != "matched":
         check_counts(problem, skips)
-    return Setup(restricted(problem, skips), skips)
+    return restricted(problem, skips), skips
 
 
 def restricted(problem: Problem, skips: Skips) -> Problem:
@@ -168,19 +150,22 @@ def _bound_by_data(problem: Problem, skips: Skips) -> None:
 
 def check_counts(problem: Problem, skips: Skips) -> None:
     is_free = problem.low < problem.high
-    n_free, n_points = is_free.sum(axis=1), sum(term.points.count for term in problem.terms)
-    for curve in np.flatnonzero((n_points <= n_free) & skips.is_active):
-        points, free = np.asarray(n_points)[curve], n_free[curve]
-        easiest = [p.name for p, f in zip(problem.parameters, is_free[curve], strict=True) if f]
+    n_free = is_free.sum(axis=1)
+    n_points = np.sum([term.points.count for term in problem.terms], axis=0)
+
+    def too_few(curve: int) -> str:
+        count, free = n_points[curve], n_free[curve]
+        names = [p.name for p, f in zip(problem.parameters, is_free[curve], strict=True) if f]
         hints = {"theta_r": "theta_r=0", "theta_s": "theta_s=measured"}
-        needed = [hints.get(name, f"{name}=VALUE") for name in easiest[: free - points + 1]]
-        remedy = f"; fix {' and '.join(needed)} to fit it" if points > 1 else ""
-        reason = f"{points} points for {free} free parameters{remedy}"
-        skips.add(np.arange(problem.n_curves) == curve, reason)
+        needed = [hints.get(name, f"{name}=VALUE") for name in names[: free - count + 1]]
+        remedy = f"; to fit it, fix {' and '.join(needed)}" if count > 1 else ""
+        return f"no more points ({count}) than free parameters ({free}){remedy}"
+
+    skips.add(n_points <= n_free, too_few)
     flow = [term.points.count for term in problem.terms if not term.is_retention]
     if flow:
         n_flow = is_free[:, len(problem.model.parameters) :].sum(axis=1)
-        reason = "fewer conductivity points than conductivity parameters; fix l=0.5 to fit it"
+        reason = "fewer conductivity points than conductivity parameters; to fit it, fix l=0.5"
         skips.add(sum(flow) < n_flow, reason)
     else:
         levels = sum(term.points.levels.count for term in problem.terms)

@@ -8,10 +8,11 @@ import numpy as np
 
 from matric.fitting.curves import Curves
 from matric.fitting.modes import coarsest_first
-from matric.fitting.objectives import Skips, set_up
+from matric.fitting.objectives import set_up
 from matric.fitting.problem import Problem
 from matric.fitting.search import Search
 from matric.fitting.settings import Settings
+from matric.fitting.skips import Skips
 from matric.hydraulics.arrays import Floats
 from matric.hydraulics.definition import Definition, Values
 from matric.hydraulics.registry import MODELS
@@ -37,9 +38,9 @@ class Solver:
         key = (model.name, objective)
         if key not in self._solutions:
             with np.errstate(all="ignore"):
-                setup = set_up(model, objective, self.curves, self.settings)
-                seeds = self._seeds(model, objective) if setup.skips.is_active.any() else []
-                self._solutions[key] = search(setup.problem, setup.skips, seeds)
+                problem, skips = set_up(model, objective, self.curves, self.settings)
+                seeds = self._seeds(model, objective) if skips.is_active.any() else []
+                self._solutions[key] = search(problem, skips, seeds)
         return self._solutions[key]
 
     def _seeds(self, model: Definition, objective: str) -> list[Mapping[str, Any]]:

@@ -42,7 +42,7 @@ class Parameter:
     origin: float | None = 0.0
     """The value stays on one side of it, and ln|value - origin| is searched. None: linear."""
     seeds: tuple[float, ...] = ()
-    """Values for the coarse grid. A suction takes its seeds from the data instead."""
+    """Values for the coarse grid, the sharpest curve last. A suction takes them from the data."""
     role: Literal["shape", "content", "weight", "suction", "inverse_suction", "air_entry"] = "shape"
     """At an `air_entry` the curve has a corner, so the solver tries every measured interval."""
     mode: int = 0
@@ -111,6 +111,8 @@ class Definition:
         default_factory=dict
     )
     """Simpler models whose fits seed this one, with the values that differ by name or meaning."""
+    starts_per_interval: int = 1
+    """How many grid points are refined for each measured interval. More for a rugged cost."""
     tidy: Callable[[Values[Floats]], Mapping[str, Floats]] | None = None
     """Brings fitted values that the equation clamps back inside their constraints."""
     constraint: tuple[str, Callable[[Values[Any]], Any]] | None = None

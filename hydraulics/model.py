@@ -12,6 +12,13 @@ from matric.hydraulics import equations
 from matric.hydraulics.arrays import Floats, as_floats, as_suction, shaped_like
 from matric.hydraulics.definition import THEORIES, Definition, Parameter, Theory, Values
 from matric.hydraulics.errors import InputError, unknown
+from matric.hydraulics.infiltration import (
+    INITIAL_SUCTION_CM,
+    Conditions,
+    integrate_conductivity,
+    sorptivity,
+)
+from matric.hydraulics.symbolic.expression import Expr, lift
 from matric.hydraulics.registry import definition_of
 from matric.hydraulics.symbolic.numeric import evaluate
 
@@ -73,17 +80,36 @@ class Model:
         """dK/dθ in cm/day; infinite at θs."""
         return self._at_theta("log_conductivity_slope", theta)
 
+    def wetting_front_suction(self, initial_suction_cm: float = INITIAL_SUCTION_CM) -> float:
+        """Green and Ampt's ψf in cm: the integral of K/Ks over suction (Neuman 1976)."""
+        self._require_conductivity()
+        limit = Conditions(initial_suction_cm=initial_suction_cm).initial_suction_cm
+        curve = self._curve("log_relative_conductivity")
+        return float(integrate_conductivity(curve, self._values(), limit))
+
+    def sorptivity(self, initial_suction_cm: float = INITIAL_SUCTION_CM) -> float:
+        """Philip's sorptivity in cm/√min (Clapp and Hornberger 1978, equation 7)."""
+        psi_f = self.wetting_front_suction(initial_suction_cm)
+        deficit = self.theta(0) - self.theta(initial_suction_cm)
+        return float(evaluate(sorptivity(lift(self._ks()), lift(psi_f), lift(deficit)), {}))
+
+    def _values(self) -> dict[str, float]:
+        return with_defaults(definition_of(self.name), self.theory, self.parameters)
+
+    def _curve(self, name: str) -> Expr:
+        return equations.curve(definition_of(self.name), name, self.theory)
+
     def _evaluate(self, curve: str, x: Floats) -> Floats:
-        expression = equations.curve(definition_of(self.name), curve, self.theory)
-        return np.where(np.isnan(x), np.nan, evaluate(expression, {**self.parameters, "x": x}))
+        result = evaluate(self._curve(curve), {**self._values(), "x": x})
+        return np.where(np.isnan(x), np.nan, result)
 
     def _at_suction(self, curve: str, suction_cm: ArrayLike) -> Floats:
         return self._evaluate(curve, equations.log_suction(as_suction(suction_cm)))
 
     def _log_suction(self, theta: ArrayLike) -> Floats:
         values = as_floats(theta, "theta")
-        driest = self.parameters["theta_r"] if definition_of(self.name).has_residual else 0.0
-        wettest = self.parameters["theta_s"]
+        driest = self._values()["theta_r"] if definition_of(self.name).has_residual else 0.0
+        wettest = self._values()["theta_s"]
         outside = values[(values < driest - 1e-12) | (values > wettest + 1e-12)]
         if outside.size:
             raise InputError(
@@ -100,7 +126,7 @@ class Model:
         return shaped_like(np.where(log_h <= equations.LOG_SATURATED, np.inf, result), theta)
 
     def _ks(self) -> float:
-        if "ks" not in self.parameters:
+        if "ks" not in self._values():
             raise InputError(
                 f"This {self.name} model has no ks. Give ks= in cm/day, or fit conductivity data; "
                 "relative_conductivity() needs none."
@@ -108,7 +134,7 @@ class Model:
         return self.parameters["ks"]
 
     def _require_conductivity(self) -> None:
-        if not equations.has_conductivity(definition_of(self.name), self.parameters, self.theory):
+        if not equations.has_conductivity(definition_of(self.name), self._values(), self.theory):
             raise InputError(
                 f"The conductivity integral diverges for {self.name} with these parameters: near "
                 f"saturation 1 − Se must vanish faster than h^η, and η = {self.theory.eta:g} "
@@ -138,8 +164,15 @@ def model(
             if not exponent > 0:
                 raise InputError(f"{key} must be above zero, but is {exponent}.")
             chosen = replace(chosen, **{key: float(exponent)})
-    defaults = {p.name: p.default for p in definition.flow_parameters if p.default is not None}
-    return Model(name, _checked(definition, {"l": chosen.l, **defaults, **parameters}), chosen)
+    return Model(name, _checked(definition, with_defaults(definition, chosen, parameters)), chosen)
+
+
+def with_defaults(
+    definition: Definition, theory: Theory, values: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The values, with the standard l and ω where they are missing."""
+    defaults = {p.name: p.default for p in definition.flow_parameters}
+    return {"l": theory.l, **defaults, **values}
 
 
 def _checked(definition: Definition, given: Mapping[str, float]) -> dict[str, float]:

@@ -178,6 +178,31 @@ def _propose(curve: Curve, u: Floats, damping: float) -> float:
 
 
 @inner
+def _propose_ordered(curve: Curve, u: Floats, damping: float) -> float:
+    """As `_propose`; where θr would pass θs, a stiff spring makes the two move together."""
+    work, n = curve.work, len(u) - 1
+    dry, wet = curve.pairs[0, 0], curve.pairs[0, 1]
+    gap, sums, saved = u[wet] - u[dry], work[SUMS], work[TRIAL_SUMS]
+    fall = 0.0
+    for has_spring in (False, True):
+        fall = _propose(curve, u, damping)
+        if has_spring:
+            for i in range(1 + n + n * (n + 1) // 2):
+                sums[i] = saved[i]
+        elif dry == n or gap > 1e-9 or work[STEP, dry] - work[STEP, wet] <= gap:
+            break
+        else:
+            for i in range(1 + n + n * (n + 1) // 2):
+                saved[i] = sums[i]
+            # θr and θs are a model's first two parameters.
+            stiffness = 1e6 * (sums[1 + n] + sums[3 + n])
+            sums[1 + n] += stiffness
+            sums[2 + n] -= stiffness
+            sums[3 + n] += stiffness
+    return fall
+
+
+@inner
 def _take_step(curve: Curve, u: Floats) -> bool:
     """Put u + STEP in TRIAL. False if the step is too long to be worth evaluating."""
     work, is_short = curve.work, True
@@ -200,7 +225,7 @@ def descend(curve: Curve, u: Floats, most_steps: int, tolerance: float) -> float
     cost, caution, steps = accumulate(curve, u, sums), 0.05, 0
     while steps < most_steps and cost < math.inf and caution < 1e12:
         # Damping in proportion to the cost needs no scale from the data (Yamashita, Fukushima 2001).
-        promised = _propose(curve, u, caution * cost)
+        promised = _propose_ordered(curve, u, caution * cost)
         if 0 <= promised <= tolerance * cost + 1e-28:
             break
         if not (_take_step(curve, u) and promised > 0):

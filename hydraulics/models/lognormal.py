@@ -9,7 +9,7 @@ from matric.hydraulics.symbolic.special import normal_tail, normal_tail_inverse
 
 H_M = suction("h_m", "Median suction")
 SIGMA = Parameter(
-    "sigma", "Standard deviation of ln pore radius", 0.02, 20, seeds=(0.05, 0.25, 0.8, 2, 4.5)
+    "sigma", "Standard deviation of ln pore radius", 0.02, 20, seeds=(4.5, 2, 0.8, 0.25, 0.05)
 )
 
 KOSUGI = Definition(

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from matric.hydraulics.definition import (
     ALPHA,
@@ -38,6 +39,7 @@ _NOTHING = exp(-600)
 """Stands for zero where a logarithm will be taken."""
 
 NON_CAPILLARY = water_content("theta_r", "Largest non-capillary water content")
+N_WHOLE_RANGE = replace(N_MUALEM, seeds=(1.005, *N_MUALEM.seeds))
 OMEGA = Parameter(
     "omega", "Non-capillary share of Ks", 1e-12, 0.5, seeds=(1e-7, 1e-4, 1e-2), default=0.0
 )
@@ -91,13 +93,14 @@ PDI = Definition(
     title="Peters, Durner and Iden",
     reference="Peters 2013; Iden and Durner 2014",
     formula="θ = (θs − θr) Sc + θr Sad, Sad falling with log h to 0 at h₀",
-    parameters=(NON_CAPILLARY, THETA_S, ALPHA, N_MUALEM),
+    parameters=(NON_CAPILLARY, THETA_S, ALPHA, N_WHOLE_RANGE),
     saturation=_two_domains(_adsorbed),
     relative_conductivity=lambda h, p, theory: _conductivity(
         h, p, theory, (OVEN_DRY * p.alpha) ** (-1.5 * (1 - _adsorbed(h, p)))
     ),
     wet_exponent=lambda p: p.n,
     flow_parameters=(OMEGA,),
+    starts_per_interval=3,
     has_residual=False,
     is_linear=False,
     nested={"vg_mualem": lambda p: {}},
@@ -123,13 +126,14 @@ BRUNSWICK = Definition(
     title="Brunswick",
     reference="Weber et al. 2019",
     formula="θ = (θs − θr) Sc + θr Snc, Snc = 1 − J(h)/J(h₀), J = ∫ (1 − Sc) d ln h",
-    parameters=(NON_CAPILLARY, THETA_S, ALPHA, N_MUALEM),
+    parameters=(NON_CAPILLARY, THETA_S, ALPHA, N_WHOLE_RANGE),
     saturation=_two_domains(_brunswick_film),
     relative_conductivity=lambda h, p, theory: _conductivity(
         h, p, theory, OVEN_DRY ** (-1.5 * (1 - _brunswick_film(h, p)))
     ),
     wet_exponent=lambda p: p.n,
     flow_parameters=(OMEGA,),
+    starts_per_interval=3,
     has_residual=False,
     nested={"vg_mualem": lambda p: {}},
 )
@@ -168,6 +172,7 @@ FAYER_SIMMONS = Definition(
     formula="θ = χθa + (θs − χθa) Γ, χ = 1 − ln h / ln h₀",
     parameters=(water_content("theta_a", "Adsorbed water content at 1 cm"), THETA_S, ALPHA, N_MUALEM),
     saturation=_fayer_simmons,
+    starts_per_interval=3,
     pore_integral=_fayer_simmons_pores,
     wet_exponent=lambda p: p.n,
     has_residual=False,
@@ -212,6 +217,7 @@ ROSSI_NIMMO = Definition(
         Parameter("lam", "Pore-size distribution index", 0.001, 50, seeds=(0.08, 0.2, 0.6, 2, 10)),
     ),
     saturation=_rossi_nimmo,
+    starts_per_interval=3,
     pore_integral=_rossi_nimmo_pores,
     wet_exponent=lambda p: 2,
     has_residual=False,

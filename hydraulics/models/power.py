@@ -24,6 +24,8 @@ from matric.hydraulics.symbolic.expression import (
 H_B = suction("h_b", "Bubbling (air-entry) suction", is_air_entry=True)
 LAMBDA = Parameter("lam", "Pore-size distribution index", 0.001, 50, seeds=(0.1, 0.5, 2, 10))
 INFLECTION_WETNESS = 0.92
+REGRESSION_RANGE_CM = (99.9, 15900.0)
+"""0.1 to 15 bar, wide enough for the 100 cm and pF 4.2 that laboratories use for them."""
 
 
 def _power_curve(h: Expr, p: Symbols) -> Expr:
@@ -64,28 +66,32 @@ CAMPBELL = Definition(
 )
 
 
-def inflection(psi_s: Expr, b: Expr, wetness: Operand) -> tuple[Expr, Expr, Expr]:
+def inflection(psi_s: Expr, b: Expr, at: Operand) -> tuple[Expr, Expr, Expr]:
     """Wetness and suction where the parabola meets the power curve, and its scaled slope s.
 
     With u = (W - Wi) / (1 - Wi), equation 3 of the paper is ψ/ψi = 1 - s u - (1 - s) u². It falls
     all the way to saturation only while s ≤ 2, so for large b the inflection moves up to keep that.
     """
-    w_i = maximum(wetness, b / (b + 2))
+    w_i = maximum(at, b / (b + 2))
     return w_i, psi_s * w_i**-b, minimum(b * (1 - w_i) / w_i, 2)
 
 
-def _clapp_hornberger(h: Expr, p: Symbols) -> Expr:
-    w_i, psi_i, s = inflection(p.psi_s, p.b, INFLECTION_WETNESS)
+def wetness(h: Expr, psi_s: Expr, b: Expr, inflection_wetness: Operand) -> Expr:
+    w_i, psi_i, s = inflection(psi_s, b, inflection_wetness)
     r = minimum(h / psi_i, 1)
     # The root of the parabola for 1 - u, in the form that does not cancel at saturation.
     rest = 2 * r / (2 - s + sqrt(maximum((2 - s) ** 2 - 4 * (1 - s) * r, 1e-30)))
-    return where(h > psi_i, (p.psi_s / h) ** (1 / p.b), 1 - (1 - w_i) * rest)
+    return where(h > psi_i, (psi_s / h) ** (1 / b), 1 - (1 - w_i) * rest)
 
 
-def _clapp_hornberger_suction(wetness: Expr, p: Symbols) -> Expr:
+def _clapp_hornberger(h: Expr, p: Symbols) -> Expr:
+    return wetness(h, p.psi_s, p.b, INFLECTION_WETNESS)
+
+
+def _clapp_hornberger_suction(w: Expr, p: Symbols) -> Expr:
     w_i, psi_i, s = inflection(p.psi_s, p.b, INFLECTION_WETNESS)
-    rest = (1 - wetness) / (1 - w_i)
-    return where(wetness < w_i, p.psi_s * wetness**-p.b, psi_i * rest * (2 - s - (1 - s) * rest))
+    rest = (1 - w) / (1 - w_i)
+    return where(w < w_i, p.psi_s * w**-p.b, psi_i * rest * (2 - s - (1 - s) * rest))
 
 
 def _campbell_conductivity(h: Expr, p: Symbols, theory: Theory) -> Expr:
@@ -100,9 +106,10 @@ CLAPP_HORNBERGER = Definition(
     parameters=(
         THETA_S,
         suction("psi_s", "Saturation suction"),
-        Parameter("b", "Exponent of the power curve", 0.02, 1000, seeds=(0.3, 1.5, 5, 15, 50)),
+        Parameter("b", "Exponent of the power curve", 0.02, 1000, seeds=(50, 15, 5, 1.5, 0.3)),
     ),
     saturation=_clapp_hornberger,
+    starts_per_interval=3,
     suction=_clapp_hornberger_suction,
     relative_conductivity=_campbell_conductivity,
     theory=BURDINE,
@@ -152,10 +159,11 @@ FARRELL_LARSON = Definition(
             "Range of ln h over which the soil drains",
             0.02,
             50,
-            seeds=(0.3, 0.5, 0.8, 1.2, 1.8, 2.6, 3.6, 4.8, 6.5, 9, 14),
+            seeds=tuple(15 * 0.88**k for k in range(34)),
         ),
     ),
     saturation=_farrell_larson,
+    starts_per_interval=12,
     suction=lambda se, p: p.h_b * exp(p.a * (1 - se)),
     pore_integral=lambda h, p, eta: exp(eta * p.a * _farrell_larson(h, p)) - 1,
 )

@@ -52,6 +52,7 @@ KING = Definition(
         Parameter("epsilon", "Shape of the dry end", 0, 5, origin=None, seeds=(0, 0.3, 2)),
     ),
     saturation=_king,
+    starts_per_interval=2,
     is_linear=False,
 )
 
@@ -70,8 +71,8 @@ SU_BROOKS = Definition(
         THETA_R,
         THETA_S,
         ALPHA,
-        Parameter("a", "Exponent of the wet end", 0.001, 20, seeds=(0.02, 0.3, 1.5)),
-        Parameter("b", "Exponent of the dry end", 0.001, 1000, seeds=(0.1, 1, 6)),
+        Parameter("a", "Exponent of the wet end", 0.001, 20, seeds=(5, 1.5, 0.3, 0.02)),
+        Parameter("b", "Exponent of the dry end", 0.001, 1000, seeds=(6, 1, 0.1, 0.003)),
     ),
     saturation=lambda h, p: exp(-softplus(-_su_brooks_logit(h, p))),
     suction=lambda se, p: (1 - se) ** p.a * se**-p.b / p.alpha,
@@ -79,6 +80,7 @@ SU_BROOKS = Definition(
         _su_brooks_logit(h, p), 1 + eta * p.b, 1 - eta * p.a
     ),
     wet_exponent=lambda p: 1 / p.a,
+    starts_per_interval=5,
     convergent={"a": (0, 0.999)},
     nested={
         "brooks_corey": lambda p: {"alpha": 1 / p.h_b, "a": 0.001, "b": 1 / p.lam},
@@ -135,6 +137,7 @@ FREDLUND_XING = Definition(
         Parameter("m", M_FREE.description, M_FREE.low, M_FREE.high, seeds=(0.1, 0.5, 1.5, 10)),
     ),
     saturation=_fredlund_xing,
+    starts_per_interval=2,
     suction=_fredlund_xing_suction,
     wet_exponent=lambda p: p.n,
     convergent=N_ABOVE_ONE,

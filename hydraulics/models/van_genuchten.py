@@ -61,6 +61,7 @@ VG_FREE = _variant(
     title="van Genuchten, free m and n",
     reference="van Genuchten and Nielsen 1985, eq. 8",
     formula="Se = [1 + (αh)^n]^−m",
+    starts_per_interval=2,
     convergent=N_ABOVE_ONE,
     nested={
         "vg_mualem": lambda p: {"m": 1 - 1 / p.n},

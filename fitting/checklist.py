@@ -1,0 +1,97 @@
+"""The checks made after each fit. `hydraulics.flags` describes them."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from matric.fitting import modes
+from matric.fitting.coordinates import stretch
+from matric.fitting.curves import Curves
+from matric.fitting.points import Points
+from matric.fitting.table import Estimates
+from matric.hydraulics.arrays import Booleans, Floats
+from matric.hydraulics.definition import LOG_SATURATED, Definition
+from matric.hydraulics.equations import curve
+from matric.hydraulics.flags import FIELD_CAPACITY_CM, WILTING_POINT_CM
+from matric.hydraulics.symbolic.numeric import evaluate
+
+_K_CHECKED_AT = np.concatenate([[LOG_SATURATED], np.log(np.logspace(-2, 6.5, 69))])
+
+
+def raised_flags(
+    model: Definition, estimates: Estimates, curves: Curves, points: Points
+) -> dict[str, Booleans]:
+    values = {p.name: estimates.value[:, i] for i, p in enumerate(estimates.parameters)}
+    raised = _parameter_flags(model, estimates) | _data_flags(curves, points, values["theta_s"])
+    if "n" in values:
+        raised["n_below_1"] = values["n"] < 1
+    if model.n_modes > 1:
+        raised["thin_mode"] = _has_thin_mode(model, values, points.levels)
+    if "l" in values:
+        columns = {name: column[:, None] for name, column in values.items()}
+        log_k = evaluate(curve(model, "log_relative_conductivity"), {**columns, "x": _K_CHECKED_AT})
+        rise = log_k - np.minimum.accumulate(np.maximum(log_k, -200), axis=1)
+        raised["k_rises_with_suction"] = (rise > 1e-6).any(axis=1)
+    return raised
+
+
+def _parameter_flags(model: Definition, estimates: Estimates) -> dict[str, Booleans]:
+    raised: dict[str, Booleans] = {}
+
+    def add(name: str, where: Booleans) -> None:
+        raised[name] = raised[name] | where if name in raised else where
+
+    for i, parameter in enumerate(estimates.parameters):
+        error = estimates.std_error[:, i] / np.abs(stretch(parameter, estimates.value[:, i]))
+        is_free = ~estimates.is_fixed[:, i]
+        if parameter.name == model.dry_content:
+            add("theta_r_at_bound", estimates.is_at_bound[:, i])
+            add("theta_r_not_identified", is_free & ~(error < 0.1))
+        elif parameter in model.conductivity_parameters[1:]:
+            add("k_shape_at_bound", estimates.is_at_bound[:, i])
+        else:
+            limit = {"content": 0.05, "weight": 0.25}.get(parameter.role, math.log(10) / 2)
+            add("at_bound", estimates.is_at_bound[:, i])
+            add("not_identified", is_free & ~(error < limit))
+    return raised
+
+
+def _data_flags(curves: Curves, points: Points, theta_s: Floats) -> dict[str, Booleans]:
+    wettest, levels = curves.retention.highest(curves.retention.y), points.summary
+    theta = levels.rows(levels.y)
+    ceiling = np.fmax(curves.porosity, curves.theta_sat)
+    return {
+        "theta_s_above_porosity": theta_s > np.maximum(curves.porosity, wettest) + 0.05,
+        "theta_s_extrapolated": (theta_s > wettest + 0.08) & ~(theta_s <= ceiling + 0.05),
+        "data_above_porosity": wettest > curves.porosity + 0.05,
+        "no_wet_end": points.lowest(points.x) > math.log(30 * 1.06),
+        "no_dry_end": points.highest(points.x) < math.log(1000 / 1.06),
+        "non_monotone": (theta - np.fmin.accumulate(theta, axis=1) > 0.0051).any(axis=1),
+    }
+
+
+def _has_thin_mode(model: Definition, values: Mapping[str, Floats], levels: Points) -> Booleans:
+    """A point bears on a mode where 5 to 95% of the mode has drained, and that is 0.002 in θ."""
+    is_thin = np.zeros(levels.n_curves, dtype=bool)
+    span = modes.weights(values, model.n_modes) * (values["theta_s"] - values["theta_r"])[:, None]
+    at_points = {name: values[name][levels.owner] for name in model.names}
+    for mode in range(model.n_modes):
+        alone = {f"w{k + 1}": float(k == mode) for k in range(model.n_modes - 1)}
+        se = evaluate(curve(model, "saturation"), {**at_points, **alone, "x": levels.x})
+        is_felt = (se > 0.05) & (se < 0.95) & (span[levels.owner, mode] * (1 - se) > 0.002)
+        is_thin |= levels.sum(is_felt) <= 2
+    return is_thin
+
+
+def plant_water(model: Definition, values: Mapping[str, Floats], points: Points) -> dict[str, Any]:
+    """θ at field capacity and wilting point, and whether those suctions lie beyond the data."""
+    found: dict[str, Any] = {}
+    first, last = points.lowest(points.x), points.highest(points.x)
+    for name, suction_cm in (("field_capacity", FIELD_CAPACITY_CM), ("wilting_point", WILTING_POINT_CM)):
+        x = math.log(suction_cm)
+        found[name] = evaluate(curve(model, "theta"), {**values, "x": x})
+        # 300 cm and 14,000 cm are as good as measured at the suction itself.
+        found[f"is_{name}_extrapolated"] = (x < first - 0.1) | (x > last + 0.1)
+    return found
