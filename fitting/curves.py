@@ -72,12 +72,13 @@ class Curves:
         is_relative = np.bincount(owner, np.isfinite(k), n_curves) == 0
         log_k = np.log(np.where(is_relative[owner], column("k_relative"), k))
         log_d, log_slope = np.log(column("diffusivity_cm2_day")), np.log(column("dk_dtheta_cm_day"))
+        flowing = np.where(theta > 0, theta, np.nan)
         return cls(
-            points(log_h, np.where(np.isnan(log_k), theta, np.nan)),
+            points(log_h, np.where(np.isnan(log_k) & np.isnan(log_d), theta, np.nan)),
             points(log_h, log_k),
-            points(theta, log_k),
-            points(theta, log_d),
-            points(theta, log_slope),
+            points(flowing, log_k),
+            points(flowing, log_d),
+            points(flowing, log_slope),
             is_relative & (np.bincount(owner, np.isfinite(log_k), n_curves) > 0),
             of_soil("porosity"),
             of_soil("theta_sat"),

@@ -81,8 +81,12 @@ def set_up(model: Definition, objective: str, curves: Curves, settings: Settings
         needed = {"conductivity": "K(θ)", "matched": "K or D", "joint": "K or D"}
         lacks_data = sum(term.points.count for term in flow) == 0
         skips.add(np.asarray(lacks_data), f"no {needed.get(objective, 'drainage')} data")
-    skips.add(retention.count == 0, "no retention points")
     has_one_point = objective in ("conductivity", "drainage")
+    unfixed = [p.name for p in parameters if p.is_suction and settings.fixed(p) is None]
+    if not has_one_point:
+        skips.add(retention.count == 0, "no retention points")
+    elif unfixed:
+        skips.add(retention.count == 0, f"no retention points; to fit K(θ) alone, fix {unfixed[0]}")
     if has_one_point:
         retention = _central_point(retention, flow[0].points)
     terms = (Term("theta", retention), *weighted(flow, retention, settings))

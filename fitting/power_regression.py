@@ -30,7 +30,7 @@ def power_regression(curves: Curves, settings: Settings) -> FitTable:
     )
     skips.add(np.full(len(curves), bool(is_custom)), "the regression takes no fix, bound or loss")
     skips.add(curves.is_rocky, "excluded: rocky soil")
-    skips.add(np.isnan(theta_s), "no porosity or bulk density")
+    skips.add(np.isnan(theta_s), "no porosity, bulk density or saturated water content")
     skips.add(points.levels.count < 3, "fewer than 3 suctions from 0.1 to 15 bar")
     wettest = points.levels.only(points.levels.position == 0)
     skips.add(wettest.lowest(wettest.y) > theta_s, "excluded: W > 1 at the lowest tension")
@@ -69,7 +69,9 @@ def power_regression(curves: Curves, settings: Settings) -> FitTable:
 
 
 def _saturated_content(curves: Curves, settings: Settings) -> Floats:
-    fixed = settings.fix.get("theta_s", "porosity")
+    fixed = settings.fix.get("theta_s")
+    if fixed is None:
+        return np.where(np.isnan(curves.porosity), curves.measured_theta_s(), curves.porosity)
     if isinstance(fixed, float):
         return np.full(len(curves), fixed)
     return curves.porosity if fixed == "porosity" else curves.measured_theta_s()

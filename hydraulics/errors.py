@@ -17,4 +17,5 @@ def unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     names = list(known)
     close = get_close_matches(name, names, n=1)
     hint = f" Did you mean {close[0]!r}?" if close else ""
-    return InputError(f"Unknown {what} {name!r}.{hint} Choose from: {', '.join(names) or 'none'}.")
+    listed = ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
+    return InputError(f"Unknown {what} {name!r}.{hint} Known: {listed or 'none'}.")

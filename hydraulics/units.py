@@ -26,6 +26,8 @@ SUCTIONS = {
     "bar": CM_PER_KPA * 100,
     "atm": CM_PER_KPA * 101.325,
     "psi": CM_PER_KPA * 6.894757,
+    "mmHg": CM_PER_KPA * 0.133322,
+    "cmHg": CM_PER_KPA * 1.33322,
     "pF": np.nan,
 }
 TIME_SPELLINGS = {

@@ -1,0 +1,101 @@
+"""Numbers as people write them."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from matric.hydraulics.arrays import Floats
+
+MISSING = frozenset(
+    "|na|n/a|n.a.|n.a|#n/a|#nv|#na|<na>|nan|null|none|nil|nd|n.d.|n.d|n/d|nm|missing|-|--|---|–|—|.|?|*"
+    "|\\n".split("|")
+)
+SENTINELS = (-99.0, -99.9, -999.0, -999.9, -9999.0, -99999.0)
+"""Numbers that stand for a missing value."""
+
+_GROUPED = r"[1-9]\d{{0,2}}(?:[{0}]\d{{3}})+"
+_FORMS = {
+    decimal: re.compile(
+        rf"[-+]?(?:(?:{_GROUPED.format(other + ' ' + chr(39))}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)"
+        r"(?:[ed][-+]?\d+)?",
+        re.ASCII,
+    )
+    for decimal, other in (".,", ",.")
+}
+_SIGNS = str.maketrans("−–\xa0\u202f\u2009’", "--   '")
+
+
+class AmbiguousNumberError(Exception):
+    def __init__(self, row: int, cell: str) -> None:
+        self.row, self.cell = row, cell
+
+
+def _plain(cell: str) -> str:
+    plain = cell.translate(_SIGNS).strip().lower().removesuffix("%").strip()
+    return plain.removeprefix("'")
+
+
+def _decimals(plain: str) -> str:
+    """The decimal signs under which the text is a number."""
+    return "".join(decimal for decimal, form in _FORMS.items() if form.fullmatch(plain))
+
+
+def is_missing(cell: Any) -> bool:
+    return cell.strip().lower() in MISSING if isinstance(cell, str) else cell != cell
+
+
+def is_number(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return bool(_decimals(_plain(cell)))
+    return isinstance(cell, int | float | Decimal) and not isinstance(cell, bool)
+
+
+def decimal_signs(cells: Iterable[Any]) -> set[str]:
+    """The decimal signs that the cells prove: 0,5 proves the comma, and 1,500 proves nothing."""
+    proofs = (_decimals(_plain(cell)) for cell in set(cells) if isinstance(cell, str))
+    return {proof for proof in proofs if len(proof) == 1}
+
+
+def parse(cells: Sequence[Any], elsewhere: set[str], given: str | None) -> tuple[Floats, list[int]]:
+    """The numbers, NaN where there is none, and the rows of cells that are not missing either.
+
+    1,500 and 1.500 are read by the decimal sign that is given, or that the column proves, or that
+    the rest of the table proves. Without proof the point is decimal and the comma is an error.
+    """
+    signs = {given} if given else decimal_signs(cells) or elsewhere
+    known: dict[Any, float | None] = {}
+    for row, cell in enumerate(cells):
+        if cell not in known:
+            known[cell] = _value(cell, signs, row)
+    values = [known[cell] for cell in cells]
+    unreadable = [row for row, value in enumerate(values) if value is None]
+    return np.array(values, dtype=np.float64), unreadable
+
+
+def _value(cell: Any, signs: set[str], row: int) -> float | None:
+    if is_missing(cell):
+        return math.nan
+    if not isinstance(cell, str):
+        return float(cell) if is_number(cell) and math.isfinite(cell) else None
+    plain = _plain(cell)
+    decimal = _decimals(plain)
+    if len(decimal) == 2:
+        if len(signs) != 1 and ("," in plain or (signs and "." in plain)):
+            raise AmbiguousNumberError(row, cell)
+        decimal = "," if signs == {","} else "."
+    if not decimal:
+        return None
+    digits = re.sub("[ '.]" if decimal == "," else "[ ',]", "", plain)
+    value = float(digits.replace(",", ".").replace("d", "e"))
+    return value if math.isfinite(value) else None
+
+
+def as_text(cell: Any) -> str:
+    """A cell as a code or a name. A spreadsheet's 7.0 is the 7 that was typed."""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return str(cell).replace("\x00", "").strip().removesuffix(" 00:00:00")

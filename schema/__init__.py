@@ -1,0 +1,1 @@
+"""The store: its tables, views and migrations, and reading and writing it."""

@@ -1,0 +1,105 @@
+"""Short-lived connections, with the databases' errors put in the user's terms."""
+
+import os
+import random
+import re
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+
+import duckdb
+import sqlalchemy as sa
+from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
+
+from matric.hydraulics.errors import InputError, MatricError
+from matric.schema.location import Location
+
+DEFAULT_WAIT_SECONDS = 30.0
+_WRITER_LOCK = 0x6D6174726963
+"""The PostgreSQL advisory lock that makes writers take turns, as a DuckDB file does."""
+_DUCKDB_CONFIG = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+# DuckDB refuses to open a file for reading and for writing at once within a process.
+_one_at_a_time = threading.RLock()
+
+
+class TransientStoreError(MatricError):
+    """The store could not be reached now, and may be reachable later."""
+
+
+class StoreBusyError(TransientStoreError):
+    """Another program held the file for the whole wait."""
+
+
+@contextmanager
+def transaction(location: Location, *, writes: bool) -> Iterator[sa.Connection]:
+    """A transaction that commits if it writes and nothing goes wrong. The file is then released."""
+    with _one_at_a_time if location.path else nullcontext():
+        try:
+            with _connect(location, writes) as connection:
+                if not location.path:
+                    connection.exec_driver_sql(
+                        f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})"
+                        if writes
+                        else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
+                    )
+                yield connection
+                if writes:
+                    connection.commit()
+        except (DBAPIError, duckdb.Error) as error:
+            raise _explained(location, error) from None
+
+
+def _connect(location: Location, writes: bool) -> sa.Connection:
+    if not location.path:
+        options: dict[str, object] = {"connect_timeout": 15}
+    else:
+        options = {"read_only": not writes, "config": dict(_DUCKDB_CONFIG)}
+    engine = sa.create_engine(location.url, poolclass=sa.NullPool, connect_args=options)
+    start, has_said = time.monotonic(), False
+    while True:
+        try:
+            return engine.connect()
+        except DBAPIError as error:
+            holder, waited = _holder(str(error.orig)), time.monotonic() - start
+            if holder is None:
+                raise
+        if waited > _wait_seconds():
+            raise StoreBusyError(
+                f"{location} is locked by {holder}; gave up after {waited:.0f} s. Close it there, "
+                "or set MATRIC_LOCK_TIMEOUT to wait longer."
+            )
+        if waited > 5 and not has_said:
+            print(f"Waiting for {location}, which is locked by {holder}.", file=sys.stderr)
+            has_said = True
+        time.sleep(random.uniform(0.01, 0.05))
+
+
+def _wait_seconds() -> float:
+    text = os.environ.get("MATRIC_LOCK_TIMEOUT", "")
+    try:
+        return float(text or DEFAULT_WAIT_SECONDS)
+    except ValueError:
+        raise InputError(f"MATRIC_LOCK_TIMEOUT is a number of seconds, not {text!r}.") from None
+
+
+def _holder(message: str) -> str | None:
+    if "different configuration" in message:
+        return "another connection in this program"
+    if not re.search("Could not set lock|being used by another process", message):
+        return None
+    found = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\)(?: by user [\w-]+)?)", message, re.DOTALL)
+    return found[1] if found else "another program"
+
+
+def _explained(location: Location, error: Exception) -> MatricError:
+    cause = location.scrub(str(getattr(error, "orig", error))).strip()
+    if re.search("not a valid DuckDB database|sqlite_scanner|Is a directory", cause):
+        return InputError(f"{location} is not a matric store.")
+    is_refused = re.search(r'authentication failed|no password|(database|role) ".*" does not', cause)
+    if not location.path and is_refused:
+        return InputError(f"Cannot open {location}: {cause}")
+    if not location.path and isinstance(error, OperationalError | InterfaceError):
+        return TransientStoreError(f"Cannot reach {location}: {cause}")
+    return MatricError(f"The store {location} reported: {cause}")

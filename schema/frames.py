@@ -1,0 +1,129 @@
+"""Moving DataFrames in and out of either database in bulk."""
+
+import io
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import sqlalchemy as sa
+from pyarrow import compute, csv
+
+from matric.schema import tables
+
+_ARROW_TYPES = {
+    sa.Text: pa.string(),
+    sa.Double: pa.float64(),
+    sa.BigInteger: pa.int64(),
+    sa.Boolean: pa.bool_(),
+    sa.ARRAY: pa.list_(pa.float64()),
+}
+
+
+def driver(connection: sa.Connection) -> Any:
+    """The DuckDB or psycopg connection underneath, in the same transaction."""
+    return connection.connection.driver_connection
+
+
+def read(connection: sa.Connection, query: str | sa.Executable, **parameters: Any) -> pd.DataFrame:
+    """The rows of a query, whose parameters are written `:name`."""
+    statement = sa.text(query).bindparams(**parameters) if isinstance(query, str) else query
+    if connection.dialect.name != "duckdb":
+        result = connection.execute(statement)
+        return from_rows(list(result.keys()), list(result))
+    # Arrow hands over whole columns, where a cursor would build a Python object for every cell.
+    dialect = type(connection.dialect)(paramstyle="qmark")
+    compiled = statement.compile(dialect=dialect).construct_expanded_state()  # type: ignore[attr-defined]
+    rows = driver(connection).execute(compiled.statement, list(compiled.positional_parameters))
+    return from_arrow(rows.to_arrow_table())
+
+
+def from_arrow(table: Any) -> pd.DataFrame:
+    """Whole numbers and booleans stay what they are where some are missing."""
+    columns = []
+    for column in table.columns:
+        if pa.types.is_decimal(column.type):
+            is_whole = column.type.scale == 0
+            column = column.cast(pa.int64()) if is_whole else column.cast(pa.string()).cast("f8")
+        nullable = {pa.int64(): pd.Int64Dtype(), pa.int32(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
+        columns.append(column.to_pandas(types_mapper=nullable.get if column.null_count else None))
+    frame = pd.DataFrame(dict(enumerate(columns)))
+    frame.columns = pd.Index(table.column_names)
+    return frame
+
+
+def from_rows(names: list[str], rows: list[Any]) -> pd.DataFrame:
+    arrays = []
+    for values in zip(*rows, strict=True) if rows else [()] * len(names):
+        try:
+            array = pa.array(values)
+        except (pa.ArrowException, TypeError):
+            array = pa.array([None if value is None else str(value) for value in values])
+        arrays.append(array.cast(pa.float64()) if pa.types.is_null(array.type) else array)
+    return from_arrow(pa.table(arrays, names=names))
+
+
+def insert(connection: sa.Connection, table: sa.Table, rows: pd.DataFrame) -> None:
+    """Append the frame's columns that the table has. NaN is stored as NULL."""
+    if rows.empty:
+        return
+    arrow = pa.table(
+        {
+            column.name: _typed(rows[column.name], _ARROW_TYPES[type(column.type)])
+            for column in table.columns
+            if column.name in rows
+        }
+    )
+    target = f"{table.name} ({', '.join(arrow.column_names)})"
+    if connection.dialect.name == "duckdb":
+        driver(connection).register("incoming", arrow)
+        connection.exec_driver_sql(f"INSERT INTO {target} SELECT * FROM incoming")
+        driver(connection).unregister("incoming")
+        return
+    text = io.BytesIO()
+    flat = pa.table([_as_text(column) for column in arrow.columns], names=arrow.column_names)
+    csv.write_csv(flat, text, csv.WriteOptions(include_header=False))
+    psycopg = connection.dialect.loaded_dbapi
+    try:
+        with driver(connection).cursor().copy(f"COPY {target} FROM STDIN (FORMAT csv)") as copy:
+            copy.write(text.getvalue())
+    except psycopg.Error as error:
+        raise sa.exc.DBAPIError.instance(None, None, error, psycopg.Error) from None
+
+
+def _typed(values: "pd.Series[Any]", kind: Any) -> Any:
+    if values.isna().all():
+        return pa.nulls(len(values), kind)
+    return pa.array(values, from_pandas=True).cast(kind)
+
+
+def _as_text(column: Any) -> Any:
+    if not pa.types.is_list(column.type):
+        return column
+    lists = column.combine_chunks()
+    items = compute.fill_null(lists.values.cast(pa.string()), "NULL")
+    joined = compute.binary_join(pa.ListArray.from_arrays(lists.offsets, items), ",")
+    return compute.if_else(lists.is_null(), None, compute.binary_join_element_wise("{", joined, "}", ""))
+
+
+def next_id(connection: sa.Connection, table: sa.Table) -> int:
+    """The first of a table's unused keys. Only the one writer may ask.
+
+    The highest key ever given is remembered, so that a deleted row's number is not used again.
+    """
+    (key,) = table.primary_key
+    highest = connection.scalar(sa.select(sa.func.max(key))) or 0
+    return max(highest, int(option(connection, f"highest_{key.name}") or 0)) + 1
+
+
+def option(connection: sa.Connection, name: str) -> str | None:
+    options = tables.store_options
+    value: str | None = connection.scalar(sa.select(options.c.value).where(options.c.name == name))
+    return value
+
+
+def set_option(connection: sa.Connection, name: str, value: object) -> None:
+    options = tables.store_options
+    if option(connection, name) is None:
+        connection.execute(options.insert().values(name=name, value=str(value)))
+    else:
+        connection.execute(options.update().where(options.c.name == name).values(value=str(value)))

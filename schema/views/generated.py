@@ -1,0 +1,114 @@
+"""The SQL that is made from Python: published tables, pivots and equations."""
+
+import csv
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from importlib.resources import files
+
+from matric.hydraulics.infiltration import Conditions, power_curve_stages
+from matric.hydraulics.models.power import REGRESSION_RANGE_CM
+from matric.hydraulics.symbolic.expression import Expr
+from matric.hydraulics.texture import CLASSES
+
+_TEXT_COLUMNS = {"catalogue_index", "branch", "name", "texture", "model", "method", "note"}
+_SQL = {
+    "add": "({} + {})",
+    "negative": "(-{})",
+    "multiply": "({} * {})",
+    "divide": "({} / nullif({}, 0))",
+    "less": "({} < {})",
+    # The ELSE is a test too, so that a missing input gives a missing result.
+    "where": "CASE WHEN {0} THEN {1} WHEN NOT {0} THEN {2} END",
+    # PostgreSQL raises an error where a result would underflow or overflow.
+    "exp": "exp(CASE WHEN abs({0}) > 200 THEN 200 * sign({0}) ELSE {0} END)",
+    "expm1": "(exp(CASE WHEN abs({0}) > 200 THEN 200 * sign({0}) ELSE {0} END) - 1)",
+    "log": "ln({})",
+    "log1p": "ln(1 + {})",
+    "sqrt": "sqrt({})",
+}
+
+
+def literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def published_tables() -> Iterator[tuple[str, str, str]]:
+    """Name, citation and query for each file in `published`, whose # lines are its citation."""
+    for path in sorted((files("matric.schema") / "published").iterdir(), key=str):
+        lines = path.read_text(encoding="utf-8").splitlines()
+        citation = " ".join(line.lstrip("# ") for line in lines if line.startswith("#"))
+        header, *rows = csv.reader(line for line in lines if not line.startswith("#"))
+        values = ", ".join(f"({', '.join(literal(c) if c else 'NULL' for c in row)})" for row in rows)
+        typed = ", ".join(
+            f"CAST({name} AS {'text' if name in _TEXT_COLUMNS else 'double precision'}) AS {name}"
+            for name in header
+        )
+        query = f"SELECT {typed} FROM (VALUES {values}) AS published ({', '.join(header)})"
+        yield f"published_{path.name.removesuffix('.csv')}", citation, query
+
+
+def _pivot(*names: str) -> str:
+    """A subquery with a row per result and a column per named parameter."""
+    cells = ", ".join(f"max(value) FILTER (WHERE name = '{name}') AS {name}" for name in names)
+    return f"(SELECT fit_id, {cells} FROM parameter_records GROUP BY fit_id)"
+
+
+def wide_fits(model: str, names: Sequence[str]) -> str:
+    return f"""SELECT f.*, {", ".join(f"p.{name}" for name in names)}
+        FROM fits f LEFT JOIN {_pivot(*names)} p USING (fit_id) WHERE f.model = '{model}'"""
+
+
+def _sql(expression: Expr, named: Mapping[Expr, str]) -> str:
+    if expression in named:
+        return named[expression]
+    if expression.op == "variable":
+        return str(expression.value)
+    if expression.op == "constant":
+        return f"CAST('{expression.value!r}' AS double precision)"
+    return _SQL[expression.op].format(*(_sql(arg, named) for arg in expression.args))
+
+
+def _infiltration(source: str) -> str:
+    """The source's rows with the columns of `power_curve_stages`, under the store's conditions."""
+    conditions = ", ".join(
+        f"""coalesce((SELECT CAST(value AS double precision) FROM store_options
+            WHERE name = '{name}'), {default}) AS {name}"""
+        for name, default in vars(Conditions()).items()
+    )
+    query, named = f"(SELECT *, {conditions} FROM {source})", dict[Expr, str]()
+    for stage in power_curve_stages():
+        added = ", ".join(f"{_sql(value, named)} AS {name}" for name, value in stage.items())
+        # OFFSET keeps PostgreSQL from copying each stage's expressions into the next.
+        query = f"(SELECT *, {added} FROM {query} stage OFFSET 0)"
+        named |= {value: name for name, value in stage.items()}
+    return query
+
+
+def _beside(*names: str) -> str:
+    """Each column of `r`, the recomputed, then that of `p`, the published, and their difference."""
+    return ", ".join(
+        f"r.{n}, p.{n} AS {n}_published, r.{n} - p.{n} AS {n}_difference" for n in names
+    )
+
+
+_MACROS: dict[str, Callable[..., str]] = {
+    "curve": lambda alias: ", ".join(f"{alias}.{c}" for c in ("dataset", "code", "setting", "branch")),
+    "pivot": _pivot,
+    "infiltration": _infiltration,
+    "beside": _beside,
+    "median": lambda value: f"percentile_cont(0.5) WITHIN GROUP (ORDER BY {value})",
+    "share": lambda test: f"avg(CAST(CASE WHEN {test} THEN 1 ELSE 0 END AS double precision))",
+    "regression_range": lambda: "{} AND {}".format(*REGRESSION_RANGE_CM),
+    "texture_order": lambda column: "CASE {} {} END".format(
+        column, " ".join(f"WHEN '{name}' THEN {i}" for i, name in enumerate(CLASSES))
+    ),
+}
+
+
+def expand(query: str) -> str:
+    """Replace each `{macro argument, ...}` of a view's query."""
+
+    def call(found: re.Match[str]) -> str:
+        return _MACROS[found[1]](*re.split(r",\s*", found[2].strip()) if found[2] else ())
+
+    return re.sub(r"\{(\w+)([^}]*)\}", call, query)
