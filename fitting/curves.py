@@ -53,7 +53,7 @@ class Curves:
         """From a row per measurement. A row is the kind of point that its filled columns make it.
 
         The columns are suction_cm, theta, k_cm_day, k_relative, diffusivity_cm2_day,
-        dk_dtheta_cm_day and weight; the properties are named as the fields here.
+        depth_cm, time_day and weight; the properties are named as the fields here.
         """
 
         def column(name: str) -> Floats:
@@ -71,7 +71,7 @@ class Curves:
         k = np.where(np.isnan(column("k_cm_day")), column("k_relative") * ks[owner], column("k_cm_day"))
         is_relative = np.bincount(owner, np.isfinite(k), n_curves) == 0
         log_k = np.log(np.where(is_relative[owner], column("k_relative"), k))
-        log_d, log_slope = np.log(column("diffusivity_cm2_day")), np.log(column("dk_dtheta_cm_day"))
+        log_d, log_slope = np.log(column("diffusivity_cm2_day")), np.log(column("depth_cm") / column("time_day"))
         flowing = np.where(theta > 0, theta, np.nan)
         return cls(
             points(log_h, np.where(np.isnan(log_k) & np.isnan(log_d), theta, np.nan)),

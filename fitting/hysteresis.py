@@ -11,9 +11,11 @@ from matric.fitting.problem import Problem
 from matric.fitting.settings import Settings
 from matric.fitting.skips import Skips
 from matric.fitting.solve import Solver, search
-from matric.fitting.table import FitTable
+from matric.fitting.table import Estimates, FitTable
 from matric.fitting.terms import Term
-from matric.hydraulics.definition import ALPHA
+from matric.hydraulics.arrays import Integers
+from matric.hydraulics.bands import student_t
+from matric.hydraulics.definition import ALPHA, Parameter
 from matric.hydraulics.models.van_genuchten import VG_MUALEM
 
 PARAMETERS = (
@@ -43,4 +45,21 @@ def hysteresis_table(drying: Curves, wetting: Curves) -> FitTable:
                 alone | {"alpha_d": alone["alpha"] / d, "alpha_w": alone["alpha"] * w}
                 for d, w in ((1, 1), (1, 3), (3, 1))
             ]
-        return assess(search(restricted(problem, skips), skips, seeds), "hysteresis", drying)
+        table = assess(search(restricted(problem, skips), skips, seeds), "hysteresis", drying)
+        return replace(table, estimates=_with_ratio(table.estimates, table.statistics["n_points"]))
+
+
+def _with_ratio(found: Estimates, n_points: Integers) -> Estimates:
+    """The estimates with α_w/α_d added; the error of its logarithm follows from theirs."""
+    d, w = (PARAMETERS.index(p) for p in PARAMETERS if p.is_suction)
+    relative, ratio = found.std_error / found.value, found.value[:, w] / found.value[:, d]
+    covariance = found.correlation[:, d, w] * relative[:, d] * relative[:, w]
+    error = np.sqrt(relative[:, d] ** 2 + relative[:, w] ** 2 - 2 * covariance)
+    factor = np.exp(np.minimum(student_t(n_points - len(PARAMETERS)) * error, 100))
+    added = {"value": ratio, "std_error": ratio * error, "ci_low": ratio / factor, "ci_high": ratio * factor}
+    added |= dict.fromkeys(("is_fixed", "is_at_bound"), np.zeros(len(ratio), dtype=bool))
+    return Estimates(
+        parameters=(*PARAMETERS, Parameter("alpha_ratio", "α_w/α_d", 0, np.inf)),
+        correlation=np.pad(found.correlation, [(0, 0), (0, 1), (0, 1)], constant_values=np.nan),
+        **{name: np.column_stack([getattr(found, name), column]) for name, column in added.items()},
+    )

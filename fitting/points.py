@@ -37,6 +37,10 @@ class Points:
         columns = (self.owner[keep], self.x[keep], self.y[keep], self.weight[keep])
         return Points(self.n_curves, *columns)
 
+    def of(self, curve: int) -> tuple[Floats, Floats]:
+        own = slice(*np.searchsorted(self.owner, [curve, curve + 1]))
+        return self.x[own], self.y[own]
+
     def of_curves(self, keep: Booleans) -> Points:
         return self if keep.all() else self.only(keep[self.owner])
 

@@ -54,6 +54,10 @@ class Settings:
     def to_json(self) -> str:
         return json.dumps(self.changes(), sort_keys=True)
 
+    @classmethod
+    def from_json(cls, text: str) -> "Settings":
+        return cls(**json.loads(text))
+
     def label(self) -> str:
         """A name for settings that were given none."""
         parts = [f"{k}={v if isinstance(v, str) else format(v, '.15g')}" for k, v in self.fix.items()]

@@ -18,18 +18,16 @@ def student_t(degrees_of_freedom: ArrayLike, level: float = 0.95) -> Any:
 
 
 def curve_error(
-    curve: Expr, values: Mapping[str, Any], std_errors: Mapping[str, Any], correlation: Floats
+    curve: Expr, values: Mapping[str, Any], std_errors: Mapping[str, float], correlation: Floats
 ) -> Floats:
     """The curve's standard error; NaN where it depends on a parameter that has none.
 
-    `correlation` is in the order of `std_errors`, in which a fixed parameter has 0.
+    `correlation` is in the order of `std_errors`.
     """
-    shares = []
-    for name, error in std_errors.items():
+    shares = np.zeros((*np.shape(values["x"]), len(std_errors)))
+    for i, (name, error) in enumerate(std_errors.items()):
         slope = evaluate(derivative(curve, variable(name)), values)
-        with np.errstate(invalid="ignore"):
-            shares.append(np.where((np.abs(slope) < 1e-12) | (error == 0), 0.0, slope * error))
-    stacked = np.stack(shares, axis=-1)
-    variance = np.einsum("...i,...ij,...j->...", stacked, np.nan_to_num(correlation), stacked)
+        shares[..., i] = np.where(np.abs(slope) < 1e-12, 0.0, slope * error)
+    variance = np.einsum("...i,ij,...j->...", shares, np.nan_to_num(correlation), shares)
     result: Floats = np.sqrt(np.maximum(variance, 0))
     return result

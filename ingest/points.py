@@ -61,7 +61,7 @@ def read_long(columns: Columns, quantities: Quantities) -> None:
     if quantities.options.format == "hysteresis":
         _add_test(retention, quantities)
     else:
-        soils.refuse_mixed_samples(columns, retention)
+        soils.check_samples(columns, quantities, retention)
         collector.add_points("retention", retention)
 
 

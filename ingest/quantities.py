@@ -135,7 +135,10 @@ class Quantities:
         basis = self.chosen(first, "--theta-basis", next(iter(bases), None), self.options.theta_basis)
         unit = self.chosen(first, "--theta-unit", common, self.options.theta_unit)
         known = values[np.isfinite(values)]
-        if unit in (None, "fraction") and (known > 1).sum() > known.size / 2 and not is_holtan:
+        is_mostly_above_one = (known > 1).sum() > known.size / 2
+        if unit is None and basis == "volume" and is_mostly_above_one:
+            unit = "percent"
+        if unit in (None, "fraction") and is_mostly_above_one and not is_holtan:
             if basis != "weight" or (unit is None and known.max() > 1):
                 swap = "" if any(self.table.headers) else " If θ comes first, add --column theta=1 --column suction=2."
                 problem = f"most water contents are above 1. For percent, add --theta-unit percent.{swap}"

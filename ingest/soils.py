@@ -1,6 +1,7 @@
 """The soils of a table: which row is which soil, and their properties."""
 
 import re
+import shlex
 from collections.abc import Sequence
 
 import numpy as np
@@ -138,9 +139,9 @@ def by_volume(quantities: Quantities, columns: Sequence[int], what: str = "theta
     return values * factor
 
 
-def refuse_mixed_samples(columns: Columns, points: pd.DataFrame) -> None:
-    """Refuse to take several samples for one soil because a column that tells them apart has an
-    unknown header. Such a column splits a curve into parts that cover the same suctions."""
+def check_samples(columns: Columns, quantities: Quantities, points: pd.DataFrame) -> None:
+    """Guard against taking several samples for one soil because the column that tells them apart
+    has an unknown header. Such a column splits a curve into parts that cover the same suctions."""
     if "soil" in columns.named:
         return
     others = [columns.roles[r] for r in ("name", "horizon", "depth", "depth_top") if r in columns.roles]
@@ -150,15 +151,17 @@ def refuse_mixed_samples(columns: Columns, points: pd.DataFrame) -> None:
         if not re.search(_NOT_AN_IDENTIFIER, columns.meanings[column].name)
         and _splits_curves(points.assign(part=_texts(columns, column)).dropna(subset="part"))
     ]
-    if suspects:
-        table = columns.table
-        names = [table.headers[c] or str(c + 1) for c in (*columns.soil, *sorted(suspects))]
-        options = " ".join(f"--column soil={n if n.isidentifier() else repr(n)}" for n in names)
-        pooled = f"soil={table.headers[columns.soil[0]]!r}" if columns.soil else "soil=none"
-        raise table.error(
-            f"{', '.join(map(table.label, sorted(suspects)))} may tell samples apart. To fit them "
-            f"apart add {options}; to pool them, --column {pooled}."
-        )
+    if not suspects:
+        return
+    table = columns.table
+    names = [table.headers[c] or str(c + 1) for c in (*columns.soil, *sorted(suspects))]
+    options = [f"--column soil={shlex.quote(name)}" for name in names]
+    doubt = f"{', '.join(map(table.label, sorted(suspects)))} may tell samples apart"
+    if columns.soil and not set(suspects).intersection(others):
+        quantities.warn(columns.soil[0], f"{doubt}; they are pooled, unless you add {' '.join(options)}")
+        return
+    pooled = options[0] if columns.soil else "--column soil=none"
+    raise table.error(f"{doubt}. To fit them apart add {' '.join(options)}; to pool them, {pooled}.")
 
 
 def _splits_curves(points: pd.DataFrame) -> bool:

@@ -33,7 +33,7 @@ class Table:
     columns: list[Sequence[Any]]
     lines: list[int]
     set_aside: list[tuple[int, str]]
-    """Rows among or after the data that are not data: their line and what they are."""
+    """What stands among or after the data and is not read: its line and what it is."""
 
     def label(self, column: int) -> str:
         return repr(self.headers[column]) if self.headers[column] else str(column + 1)
@@ -87,7 +87,7 @@ def find_table(grid: Grid, named: Sequence[str] = ()) -> Table:
     body, set_aside = _data_rows(rows[start:], head[at] if at is not None else None)
     if not body:
         raise NoTableError(f"{grid.title}: there is a header, but no row of data under it.")
-    _check_widths(grid, headers, body)
+    set_aside += _check_widths(grid, headers, body)
     width = len(headers) if grid.delimiter else max(len(headers), len(body[0][1]))
     padded = (row if len(row) == width else (row + [""] * width)[:width] for _, row in body)
     columns: list[Sequence[Any]] = list(zip(*padded, strict=True))
@@ -193,19 +193,25 @@ def _is_footer(row: list[Any]) -> bool:
     return not any(map(is_number, cells)) or bool(_SUMMARY.fullmatch(first)) or is_prose
 
 
-def _check_widths(grid: Grid, headers: list[str], body: list[tuple[int, list[Any]]]) -> None:
-    """In a text file a row of another length has lost or gained a cell, and the rest have moved."""
+def _check_widths(grid: Grid, headers: list[str], body: list[tuple[int, list[Any]]]) -> list[tuple[int, str]]:
+    """In a text file a row of another length has lost or gained a cell, and the rest may have moved.
+
+    A comma or a space can split a number in two, so there a longer row is an error. After other
+    delimiters the extra cells are returned as set aside.
+    """
     if not grid.delimiter:
-        return
-    width = len(headers)
+        return []
+    width, extras = len(headers), []
     for line, row in body:
         if len(row) == width or not any(map(is_number, row)):
             continue
         place = f"{grid.title}, row {line}, column {min(len(row), width) + 1}"
         count = f"the row has {len(row)} cells where {width} are expected"
         if len(row) > width and _is_filled(row[width:]):
-            hint = {",": " A decimal comma needs quotes, or ; between the cells."}
-            raise InputError(f"{place}: {count}.{hint.get(grid.delimiter, '')}")
+            if grid.delimiter in (",", WHITESPACE):
+                hint = "A number with a comma or a space in it needs quotes."
+                raise InputError(f"{place}: {count}. {hint}")
+            extras.append((line, f"{' '.join(row[width:])[:40]!r} after the last column"))
         if len(row) < width and grid.delimiter == WHITESPACE:
             raise InputError(
                 f"{place}: {count}. With spaces between cells, write NA for a missing value, and "
@@ -214,3 +220,4 @@ def _check_widths(grid: Grid, headers: list[str], body: list[tuple[int, list[Any
         is_last = line == grid.lines[-1] and grid.ends_mid_line
         if len(row) < width and is_last and all(len(other) >= width for _, other in body[:-1]):
             raise InputError(f"{place}: {count}. The file seems to be cut short.")
+    return extras

@@ -25,6 +25,8 @@ class Run:
 
     def __init__(self, store: Store, command: str, flow_run_id: str | None) -> None:
         self.store, self.message = store, ""
+        self.errors: list[str] = []
+        """What went wrong without stopping the run. It then ends as failed."""
         self._row = {"command": command, "flow_run_id": flow_run_id, "started_at": _now()}
         self._id: int | None = None
 
@@ -62,7 +64,7 @@ def recorded(store: Store, command: str, flow_run_id: str | None = None) -> Iter
             status = "failed" if isinstance(error, Exception) else "interrupted"
             run.finish(status, f"{run.message} {error}".strip())
         raise
-    run.finish("completed", run.message)
+    run.finish("failed" if run.errors else "completed", " ".join([run.message, *run.errors]))
 
 
 def is_abandoned(host: str, pid: int, started_at: datetime) -> bool:

@@ -10,6 +10,7 @@ from matric.hydraulics.models.power import REGRESSION_RANGE_CM
 from matric.hydraulics.symbolic.expression import Expr
 from matric.hydraulics.texture import CLASSES
 
+_PUBLISHED = files("matric.schema") / "published"
 _TEXT_COLUMNS = {"catalogue_index", "branch", "name", "texture", "model", "method", "note"}
 _SQL = {
     "add": "({} + {})",
@@ -32,19 +33,27 @@ def literal(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
+def _published_lines(name: str) -> list[str]:
+    return (_PUBLISHED / f"{name}.csv").read_text(encoding="utf-8").splitlines()
+
+
+def published_rows(name: str) -> list[dict[str, str]]:
+    return list(csv.DictReader(line for line in _published_lines(name) if not line.startswith("#")))
+
+
 def published_tables() -> Iterator[tuple[str, str, str]]:
     """Name, citation and query for each file in `published`, whose # lines are its citation."""
-    for path in sorted((files("matric.schema") / "published").iterdir(), key=str):
-        lines = path.read_text(encoding="utf-8").splitlines()
-        citation = " ".join(line.lstrip("# ") for line in lines if line.startswith("#"))
-        header, *rows = csv.reader(line for line in lines if not line.startswith("#"))
-        values = ", ".join(f"({', '.join(literal(c) if c else 'NULL' for c in row)})" for row in rows)
+    for name in sorted(path.name.removesuffix(".csv") for path in _PUBLISHED.iterdir()):
+        citation = " ".join(line[2:] for line in _published_lines(name) if line.startswith("#"))
+        rows = published_rows(name)
+        cells = (", ".join(literal(cell) if cell else "NULL" for cell in row.values()) for row in rows)
+        values = ", ".join(f"({row})" for row in cells)
         typed = ", ".join(
-            f"CAST({name} AS {'text' if name in _TEXT_COLUMNS else 'double precision'}) AS {name}"
-            for name in header
+            f"CAST({column} AS {'text' if column in _TEXT_COLUMNS else 'double precision'}) AS {column}"
+            for column in rows[0]
         )
-        query = f"SELECT {typed} FROM (VALUES {values}) AS published ({', '.join(header)})"
-        yield f"published_{path.name.removesuffix('.csv')}", citation, query
+        query = f"SELECT {typed} FROM (VALUES {values}) AS published ({', '.join(rows[0])})"
+        yield f"published_{name}", citation, query
 
 
 def _pivot(*names: str) -> str:

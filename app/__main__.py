@@ -1,0 +1,3 @@
+from matric.cli import main
+
+main()

@@ -1,0 +1,43 @@
+"""Keyword arguments, from Python or the command line, as the options of the stages."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from typing import Any
+
+from matric.fitting.settings import Settings
+from matric.hydraulics.errors import unknown
+from matric.ingest.options import ReadOptions
+from matric.pipeline.plan import FitOptions
+
+
+def listed(value: Any) -> list[Any]:
+    """One name or path, or several, as a list."""
+    if value is None:
+        return []
+    is_several = isinstance(value, Iterable) and not isinstance(value, str) and not hasattr(value, "columns")
+    return list(value) if is_several else [value]
+
+
+def _own(kind: type, given: Mapping[str, Any]) -> dict[str, Any]:
+    return {f.name: given[f.name] for f in fields(kind) if given.get(f.name) is not None}
+
+
+def check_names(given: Mapping[str, Any], *kinds: type) -> None:
+    known = [field.name for kind in kinds for field in fields(kind) if field.name != "settings"]
+    for name in given:
+        if name not in known:
+            raise unknown("option", name, known)
+
+
+def read_options(given: Mapping[str, Any]) -> ReadOptions:
+    own = _own(ReadOptions, given)
+    if isinstance(own.get("columns"), Mapping):
+        own["columns"] = [(role, str(h)) for role, headers in own["columns"].items() for h in listed(headers)]
+    if "properties" in own:
+        own["properties"] = str(own["properties"])
+    return ReadOptions(**own)
+
+
+def fit_options(given: Mapping[str, Any]) -> FitOptions:
+    names = {name: [str(v) for v in listed(given.get(name))] for name in ("models", "objectives", "soils")}
+    return FitOptions(**_own(FitOptions, given) | names, settings=Settings(**_own(Settings, given)))

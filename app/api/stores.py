@@ -1,0 +1,139 @@
+"""Working with a store. `db` is a DuckDB file or a PostgreSQL URL; by default `MATRIC_DB`, or
+matric.duckdb. Each function imports what it needs, so that a query does not load the solver."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from matric.schema.store import Store
+from matric.schema.user_queries import run_query
+
+if TYPE_CHECKING:
+    from matric.api.results import Fit
+    from matric.pipeline.fit_stage import Fitted
+    from matric.pipeline.ingest_stage import Ingested
+    from matric.pipeline.job import Job, Summary
+
+_Path = str | os.PathLike[str]
+REPORT_FOLDER = "matric-report"
+
+
+def query(sql: str, db: _Path | None = None) -> pd.DataFrame:
+    """The rows of one SELECT statement. It cannot change the store."""
+    return run_query(Store(db), sql)
+
+
+def ingest_data(
+    data: _Path | pd.DataFrame | Sequence[_Path | pd.DataFrame], db: _Path | None = None, **options: Any
+) -> "Ingested":
+    """Load files, folders or DataFrames, as `matric ingest` does.
+
+    The options are that command's, such as dataset="lab", suction_unit="kPa" and
+    columns={"suction": "tens", "soil": ["plot", "depth"]}. If some files are bad, the good ones
+    are loaded before InputError is raised.
+    """
+    from matric.api import options as parse
+    from matric.pipeline.ingest_stage import ingest
+    from matric.schema.runs import recorded
+
+    parse.check_names(options, parse.ReadOptions)
+    with recorded(Store(db), "ingest") as run:
+        done = ingest(run, parse.listed(data), parse.read_options(options))
+        run.message = str(done)
+        done.raise_errors()
+    return done
+
+
+def fit_store(db: _Path | None = None, **options: Any) -> "Fitted":
+    """Fit what the store lacks, as `matric fit` does.
+
+    The options are models, objectives, dataset, soils, config, cross_validate, inflection_wetness,
+    initial_suction_cm, workers and dask, and the settings of `fit_many`.
+    """
+    from matric.api import options as parse
+    from matric.pipeline import fit_stage, job, orchestration
+    from matric.schema.runs import recorded
+
+    parse.check_names(options, parse.FitOptions, parse.Settings)
+    wanted, store = parse.fit_options(options), Store(db)
+    if wanted.dask:
+        return orchestration.run_job(job.Job("fit", fitting=wanted), store).fitted
+    with recorded(store, "fit") as run, fit_stage.threads(wanted.n_workers) as submit:
+        done = fit_stage.fit(run, wanted, submit)
+        run.message = str(done)
+    return done
+
+
+def report(out: _Path = REPORT_FOLDER, db: _Path | None = None) -> Path:
+    """Write the report, and return the path of its index.html."""
+    from matric.reports.site import write_report
+
+    return write_report(Store(db), Path(out))
+
+
+def make_job(command: str, paths: Any, out: _Path | None, options: dict[str, Any]) -> "Job":
+    from matric.api import options as parse
+    from matric.pipeline.job import Job
+
+    parse.check_names(options, parse.ReadOptions, parse.FitOptions, parse.Settings)
+    named = [path if path == "-" else str(Path(path).absolute()) for path in parse.listed(paths)]
+    if options.get("properties"):
+        options = options | {"properties": Path(options["properties"]).absolute()}
+    folder = str(Path(out).absolute()) if out else None
+    return Job(command, named, parse.read_options(options), parse.fit_options(options), folder)
+
+
+def run(
+    paths: _Path | Sequence[_Path] = (),
+    db: _Path | None = None,
+    out: _Path | None = REPORT_FOLDER,
+    **options: Any,
+) -> "Summary":
+    """Ingest, fit and report in a Prefect flow, as `matric run` does.
+
+    It takes the options of `ingest_data` and `fit_store`. With out=None it writes no report.
+    """
+    from matric.pipeline.orchestration import run_job
+
+    summary = run_job(make_job("run", paths, out, options), Store(db))
+    summary.ingested.raise_errors()
+    return summary
+
+
+def load_model(soil: str, model: str | None = None, db: _Path | None = None, **choice: Any) -> "Fit":
+    """A stored fit of a soil: of the named model, or else the recommended one.
+
+    `choice` may give dataset, objective, config, setting and branch. A retention fit gets the
+    soil's measured Ks, if there is one.
+    """
+    from matric.api.results import Fit
+    from matric.hydraulics.errors import InputError
+    from matric.schema import frames
+    from matric.schema.stored_fits import choose_fits, measured
+
+    with Store(db).open_existing().reading() as connection:
+        rows, (found,) = choose_fits(connection, soils=[str(soil)], model=model, **choice)
+        curve = rows[["soil_id", "setting", "branch"]].to_dict("records")[0]
+        own = " AND ".join(f"{name} = :{name}" for name in curve)
+        points = frames.read(connection, f"SELECT * FROM measurement_records WHERE {own}", **curve)  # type: ignore[misc]
+    if found.status != "ok":
+        raise InputError(f"The {found.name} fit of soil {soil!r} was {found.status}: {found.reason}.")
+    shown = measured(points, rows.ks_cm_day[0], is_synthetic=rows.is_synthetic[0])
+    return Fit(**vars(found) | {"_points": lambda: shown})
+
+
+def export(format: str, out: _Path | None = None, db: _Path | None = None, **options: Any) -> str | None:
+    """Write simulator input or results, as `matric export` does, with the same options.
+
+    Without `out`, a format that is one text is returned.
+    """
+    from matric.api import options as parse
+    from matric.reports.exports import ExportOptions, export
+
+    parse.check_names(options, ExportOptions)
+    lists = {name: parse.listed(options.get(name)) for name in ("soils", "suctions")}
+    given = {name: value for name, value in options.items() if value is not None}
+    return export(Store(db), format, Path(out) if out else None, ExportOptions(**given | lists))

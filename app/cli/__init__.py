@@ -1,0 +1,61 @@
+"""The `matric` command. Commands import what they need when they run, so that help is instant."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from matric.cli import pipeline_commands, result_commands, store_commands
+from matric.hydraulics.errors import InputError, MatricError
+
+app = typer.Typer(
+    help="Load soil water retention and conductivity data into SQL, fit every model, and report.",
+    epilog="Start with: matric demo",
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+for commands in (pipeline_commands, result_commands, store_commands):
+    app.registered_commands += commands.app.registered_commands
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        import matric
+
+        print(f"matric {matric.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Only declares --version."""
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="matric")
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except (MatricError, OSError) as error:
+        from matric.pipeline.progress import say
+
+        say(f"Error: {error}")
+        is_mistake = isinstance(error, InputError | FileNotFoundError | IsADirectoryError | NotADirectoryError)
+        sys.exit(2 if is_mistake else 1)
+    except SystemExit as stop:
+        # Typer turns Ctrl-C into this status.
+        if stop.code != 130:
+            raise
+        print("Interrupted. What was stored is kept; run again to go on.", file=sys.stderr)
+        sys.exit(1)

@@ -1,0 +1,107 @@
+"""The commands that give results."""
+
+from typing import Annotated, Any
+
+import typer
+
+import matric
+from matric.cli import options as o
+from matric.cli.options import examples, option, parsed, with_options
+from matric.cli.output import check_format, print_frame
+
+app = typer.Typer()
+
+
+@app.command(
+    epilog=examples(
+        'sql "select code, model, reason from best_fits limit 5"',
+        'sql "select * from vg_mualem_fits" --format csv > fits.csv',
+    )
+)
+@with_options(o.STORE)
+def sql(
+    query: Annotated[str, typer.Argument(metavar="QUERY", help="One SELECT statement.")],
+    format: Annotated[str, typer.Option(metavar="FORMAT", help="table, csv, json or parquet.")] = "table",
+    **options: Any,
+) -> None:
+    """Query the store, read-only."""
+    check_format(format, ("table", "csv", "json", "parquet"))
+    print_frame(matric.query(query, **options), format)
+
+
+@app.command(
+    "fit-file",
+    epilog=examples("fit-file core.csv --plot core.png", "fit-file cores.xlsx --model all --format csv"),
+)
+@with_options(o.SETTINGS, o.SOILS, o.INPUT_LAYOUT, o.READING)
+def fit_file(
+    path: Annotated[str, typer.Argument(metavar="PATH", help="A file or folder; - is standard input.")],
+    format: Annotated[str, typer.Option(metavar="FORMAT", help="table, csv or json.")] = "table",
+    plot: Annotated[str | None, typer.Option(metavar="FILE", help="Draw the fits: png, svg or pdf.")] = None,
+    **options: Any,
+) -> None:
+    """Fit one file, with no store. The default model is vg_mualem; `--model all` fits each."""
+    from matric.cli.fit_file import fit_file
+
+    check_format(format, ("table", "csv", "json"))
+    fit_file(path, format, plot, parsed(options))
+
+
+_CHOICE: o.Group = {
+    "out": option(str, "--out", "PATH", "File or folder to write. Default: standard output."),
+    "model": option(str, "--model", "MODEL", "Default: vg_mualem for parameters, else the recommended."),
+    "recommended": option(bool, "--recommended", None, "Each soil's recommended fit."),
+    "objective": option(str, "--objective", "NAME", "Default: retention, with the measured Ks."),
+    "config": option(str, "--config", "NAME", "Fits made with these settings."),
+    "setting": option(str, "--setting", "SETTING", "lab or field. Default: lab where there is one."),
+    "branch": option(str, "--branch", "BRANCH", "drying or wetting. Default: drying where there is one."),
+    "ks": option(float, "--ks", "CM_DAY", "For soils that have no Ks."),
+    "bulk_density": option(float, "--bulk-density", "G_CM3", "For soils that have none (SWAP)."),
+    "suctions": option(list[str], "--suction", "VALUE", "Of the curve table; repeat it, or use commas."),
+    "suction_unit": option(str, "--suction-unit", "UNIT", "Of the curve table. Default: cm."),
+    "theta_unit": option(str, "--theta-unit", "UNIT", "Of the curve table: fraction or percent."),
+    "k_unit": option(str, "--k-unit", "UNIT", "Of the curve table and HYDRUS. Default: cm/day."),
+}
+
+
+@app.command(
+    epilog=examples(
+        "export hydrus --soil 1010 --soil 1011",
+        "export curves --suction 10,33,1500 --suction-unit kPa",
+        "export excel --out results.xlsx",
+    )
+)
+@with_options(o.STORE, o.SOILS, o.DATASET, _CHOICE)
+def export(
+    format: Annotated[
+        str,
+        typer.Argument(
+            metavar="FORMAT", help="hydrus, hydrus-table, swap, swap-table, curves, excel or parquet."
+        ),
+    ],
+    **options: Any,
+) -> None:
+    """Write simulator input, a table of the curves, or all results."""
+    given = parsed(options)
+    given["suctions"] = [value for text in given.get("suctions", ()) for value in text.split(",")]
+    text = matric.export(format, **given)
+    print(f"Wrote {given['out']}\n" if text is None else text, end="")
+
+
+@app.command(epilog=examples("models", "models dual_vg"))
+def models(
+    name: Annotated[str | None, typer.Argument(metavar="[MODEL]", help="Show this one's parameters.")] = None,
+) -> None:
+    """List the retention models."""
+    import pandas as pd
+
+    from matric.hydraulics.registry import MODELS, definition_of
+
+    if name is None:
+        rows = [(m.name, ", ".join(m.names), m.title) for m in MODELS.values()]
+        print_frame(pd.DataFrame(rows, columns=["model", "parameters", "title"]))
+        return
+    model = definition_of(name)
+    print(f"{model.title} ({model.reference})\n{model.formula}\n")
+    parameters = pd.DataFrame(map(vars, model.parameters + model.conductivity_parameters))
+    print_frame(parameters[["name", "unit", "low", "high", "description"]])

@@ -1,0 +1,56 @@
+"""A batch of soils as plain arrays, which a worker can fit without the store."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from matric.fitting.curves import Curves
+from matric.hydraulics.arrays import Integers
+from matric.schema.records import CURVE, QUANTITIES
+from matric.schema.results import Task
+
+KEY = ["soil_id", *CURVE]
+_PROPERTIES = ["porosity", "theta_sat", "ks_cm_day", "is_rocky", "is_holtan"]
+
+
+@dataclass(frozen=True)
+class Batch:
+    tasks: Sequence[Task]
+    soils: pd.DataFrame
+    measurements: pd.DataFrame
+    missing: pd.DataFrame
+    """The curve and the `task` number of each result that is wanted."""
+
+    @cached_property
+    def keys(self) -> pd.DataFrame:
+        """A row per curve, with its soil's properties."""
+        curves = self.measurements[KEY].drop_duplicates().sort_values(KEY)
+        return curves.merge(self.soils, on="soil_id")
+
+    def curve_numbers(self, rows: pd.DataFrame) -> Integers:
+        """The position in `keys` of each row's curve; -1 if the batch has no such curve."""
+        index = pd.MultiIndex.from_frame(self.keys[KEY])
+        return np.asarray(index.get_indexer(pd.MultiIndex.from_frame(rows[KEY])), dtype=np.int64)
+
+    def curves(self, source: Integers | None = None) -> Curves:
+        """The batch's curves; or in each curve's place, the one that `source` names, if any."""
+        rows = self.measurements[self.measurements.kind != "path"]
+        owner = self.curve_numbers(rows)
+        if source is not None:
+            links = pd.DataFrame({"curve": source, "target": range(len(source))})
+            rows = rows.assign(curve=owner).merge(links, on="curve")
+            owner = rows.target.to_numpy()
+        columns = {name: rows[name].to_numpy(float) for name in QUANTITIES}
+        properties = {name: self.keys[name].to_numpy(float) for name in _PROPERTIES}
+        return Curves.from_columns(len(self.keys), owner, columns, properties)
+
+    def halves(self) -> list["Batch"]:
+        middle = self.soils.soil_id.iloc[len(self.soils) // 2]
+        frames = (self.soils, self.measurements, self.missing)
+        return [
+            Batch(self.tasks, *(frame[(frame.soil_id < middle) == side] for frame in frames))
+            for side in (True, False)
+        ]

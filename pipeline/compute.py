@@ -1,0 +1,64 @@
+"""Fitting a batch. It needs no store, so it can run on any worker."""
+
+import pandas as pd
+
+from matric.fitting.fits import fit_table
+from matric.fitting.settings import Settings
+from matric.fitting.solve import Solver
+from matric.hydraulics.registry import MODELS
+from matric.pipeline import rows
+from matric.pipeline.analyses import Analyses
+from matric.pipeline.batch import KEY, Batch
+from matric.pipeline.rows import Rows
+from matric.schema.results import Results, Task
+
+_IDENTITY = ("model", "objective", "config", "settings", "solver_version", "is_analysis")
+
+
+def compute(batch: Batch) -> Results:
+    """Every result that the batch lacks. An error costs only the soil and the task that raise it."""
+    fits, parameters, count = [], [], 0
+    for own, values in _parts(batch):
+        fits.append(own.assign(fit_id=range(count, count + len(own))))
+        if len(values):
+            parameters.append(values.assign(fit_id=values.fit_id + count))
+        count += len(own)
+    none = pd.DataFrame({"fit_id": pd.array([], dtype="int64")})
+    return Results(*(pd.concat(parts or [none], ignore_index=True) for parts in (fits, parameters)))
+
+
+def _parts(batch: Batch) -> list[tuple[pd.DataFrame, pd.DataFrame]]:
+    if batch.missing.empty:
+        return []
+    solver = Solver(batch.curves(), Settings.from_json(_fit_settings(batch)))
+    analyses, parts = Analyses(batch, solver), []
+    missing = batch.missing.assign(curve=batch.curve_numbers(batch.missing)).sort_values("curve")
+    for number, task in enumerate(batch.tasks):
+        wanted = missing[missing.task == number]
+        if wanted.empty:
+            continue
+        try:
+            found = _result(task, solver, analyses)
+        except (ArithmeticError, ValueError, LookupError) as error:
+            if len(batch.soils) > 1:
+                alone = Batch(batch.tasks, batch.soils, batch.measurements, wanted)
+                parts += [part for half in alone.halves() for part in _parts(half)]
+                continue
+            found = Rows(["failed"] * len(batch.keys), [f"{type(error).__name__}: {error}"] * len(batch.keys))
+        own, values = found.frames(wanted.curve.to_numpy())
+        keys = batch.keys.loc[wanted.curve, [*KEY, "data_hash"]].reset_index(drop=True)
+        identity = pd.DataFrame({name: getattr(task, name) for name in _IDENTITY}, index=keys.index)
+        parts.append((pd.concat([keys, identity, own], axis=1), values))
+    return parts
+
+
+def _fit_settings(batch: Batch) -> str:
+    """The tasks of a run share their settings, but for the conditions of infiltration."""
+    return next((task.settings for task in batch.tasks if task.objective != "infiltration"), "{}")
+
+
+def _result(task: Task, solver: Solver, analyses: Analyses) -> Rows:
+    if task.is_analysis:
+        found: Rows = getattr(analyses, task.objective)(task)
+        return found
+    return rows.of_fits(fit_table(solver, MODELS[task.model], task.objective))

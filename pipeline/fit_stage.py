@@ -1,0 +1,148 @@
+"""The second stage: the missing fits, in batches that are each stored whole."""
+
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+
+from matric.fitting.settings import Settings
+from matric.hydraulics.errors import InputError
+from matric.hydraulics.infiltration import Conditions
+from matric.pipeline.batch import Batch
+from matric.pipeline.plan import DEFAULT, FitOptions
+from matric.pipeline.progress import progress, say
+from matric.pipeline.retries import retrying
+from matric.schema import frames, results
+from matric.schema.results import Results, Task
+from matric.schema.runs import Run
+
+BATCH_WORK = 250_000
+"""Points × results in a batch: a few seconds, beside which the cost of a task and a commit is small."""
+SMALLEST_BATCH_WORK = 20_000
+MOST_SOILS = 2_500
+
+
+class Pending(Protocol):
+    def result(self) -> Results: ...
+
+
+Submit = Callable[[Batch], Pending]
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """How many fits and analyses a run stored, by status."""
+
+    ok: int = 0
+    skipped: int = 0
+    failed: int = 0
+    config: str = DEFAULT
+
+    def __str__(self) -> str:
+        if not self.ok + self.skipped + self.failed:
+            return "Nothing to fit: 0 results are missing."
+        named = "" if self.config == DEFAULT else f" under config {self.config!r}"
+        return f"Stored {self.ok:,} results{named}; {self.skipped:,} skipped, {self.failed:,} failed."
+
+
+@contextmanager
+def threads(n_workers: int) -> Iterator[Submit]:
+    """The solver releases the interpreter's lock, so threads use every core."""
+    pool = ThreadPoolExecutor(n_workers)
+
+    def submit(batch: Batch) -> Pending:
+        from matric.pipeline.compute import compute
+
+        return pool.submit(compute, batch)
+
+    try:
+        yield submit
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def fit(run: Run, options: FitOptions, submit: Submit, *, is_unattended: bool = False) -> Fitted:
+    store, retry = run.store, partial(retrying, is_unattended=is_unattended)
+    retry(store.open_existing)
+    tasks = retry(partial(_settle, run, options))
+
+    def plan() -> pd.DataFrame:
+        with store.reading() as connection:
+            return results.outstanding(connection, tasks, options.dataset, options.soils)
+
+    def read(soil_ids: list[int]) -> Batch:
+        with store.reading() as connection:
+            return Batch(tasks, *results.read_batch(connection, tasks, soil_ids))
+
+    def save(found: Results) -> list[str]:
+        run_id = run.id
+        with store.writing() as connection:
+            return results.save(connection, found, run_id).get("status", pd.Series()).tolist()
+
+    soils, counts = retry(plan), Counter[str]()
+    pending: deque[Pending] = deque()
+    if len(soils):
+        retry(lambda: run.id)
+    with progress("Fitting", int(soils.n_missing.sum())) as advance:
+
+        def store_oldest() -> None:
+            found = pending.popleft().result()
+            counts.update(retry(partial(save, found)))
+            advance(len(found.fits))
+
+        # Only a few batches are held at a time, so memory does not grow with the collection.
+        for soil_ids in _batches(soils, options.n_workers):
+            pending.append(submit(retry(partial(read, soil_ids))))
+            if len(pending) > options.n_workers + 1:
+                store_oldest()
+        while pending:
+            store_oldest()
+    return Fitted(**counts, config=tasks[0].config)
+
+
+def _settle(run: Run, options: FitOptions) -> list[Task]:
+    """Square the options with the store's configs and conditions, and return the tasks."""
+    with run.store.reading() as connection:
+        results.check_selection(connection, options.dataset, options.soils)
+        configs, stored = results.stored_settings(connection), _conditions(connection)
+    name, conditions = options.config, options.conditions(stored)
+    if name not in (None, DEFAULT) and options.settings == Settings():
+        if name not in configs:
+            known = ", ".join(map(repr, configs)) or "none"
+            raise InputError(
+                f"The store has no config {name!r} (it has {known}). To make one, give it settings "
+                "such as --fix or --bound."
+            )
+        options = replace(options, settings=Settings.from_json(configs[name]))
+    is_redefined = name in configs and configs[name] != options.settings.to_json()
+    if is_redefined or conditions != stored:
+        with run.store.writing() as connection:
+            if name and is_redefined:
+                say(f"Config {name!r} had other settings; its earlier fits become history.")
+                results.retire_config(connection, name)
+            for key, value in vars(conditions).items():
+                frames.set_option(connection, key, value)
+    return options.tasks(conditions)
+
+
+def _conditions(connection: sa.Connection) -> Conditions:
+    stored = {name: frames.option(connection, name) for name in vars(Conditions())}
+    return Conditions(**{name: float(value) for name, value in stored.items() if value})
+
+
+def _batches(soils: pd.DataFrame, n_workers: int) -> Iterator[list[int]]:
+    """Batches of about equal work, as many for each worker."""
+    work = np.maximum(soils.work.to_numpy(float), BATCH_WORK / MOST_SOILS)
+    total = work.sum()
+    count = n_workers * np.ceil(total / BATCH_WORK / n_workers)
+    count = max(1, min(count, total // SMALLEST_BATCH_WORK))
+    number = (np.cumsum(work) - work) * count // max(total, 1)
+    for _, batch in soils.soil_id.groupby(number):
+        yield batch.tolist()

@@ -1,0 +1,85 @@
+"""The main job, ingest then fit then report, as one plain function."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from matric.fitting.settings import Settings
+from matric.hydraulics.errors import InputError
+from matric.ingest.options import ReadOptions
+from matric.pipeline import fit_stage, ingest_stage
+from matric.pipeline.fit_stage import Fitted, Submit
+from matric.pipeline.ingest_stage import Ingested
+from matric.pipeline.plan import FitOptions
+from matric.pipeline.progress import say
+from matric.pipeline.retries import retrying
+from matric.schema.runs import recorded
+from matric.schema.store import Store
+
+
+@dataclass(frozen=True)
+class Job:
+    """It does not hold the store's location, so it is safe to keep as a flow's parameter."""
+
+    command: str
+    paths: list[str] = field(default_factory=list)
+    reading: ReadOptions = field(default_factory=ReadOptions)
+    fitting: FitOptions = field(default_factory=FitOptions)
+    out: str | None = None
+    """The folder of the report; None for no report."""
+
+    def to_dict(self) -> dict[str, Any]:
+        settings = self.fitting.settings.to_json()
+        return asdict(self) | {"fitting": asdict(self.fitting) | {"settings": settings}}
+
+    @classmethod
+    def from_dict(cls, fields: dict[str, Any]) -> "Job":
+        fitting = fields["fitting"] | {"settings": Settings.from_json(fields["fitting"]["settings"])}
+        return cls(**fields | {"reading": ReadOptions(**fields["reading"]), "fitting": FitOptions(**fitting)})
+
+    def check(self, store: Store) -> None:
+        """Refuse what is plainly wrong before Prefect takes seconds to start."""
+        from matric.reports.publishing import check_folder
+
+        for path in self.paths:
+            if path != "-" and not Path(path).exists():
+                raise InputError(f"{path}: No such file or directory.")
+        if self.out:
+            check_folder(Path(self.out))
+        if retrying(lambda: store.exists) or not self.paths:
+            store.open_existing()
+
+
+@dataclass(frozen=True)
+class Summary:
+    """What `matric.run` did."""
+
+    ingested: Ingested
+    fitted: Fitted
+    report: Path | None
+
+    def __str__(self) -> str:
+        lines = [str(self.ingested)] * bool(self.ingested.datasets or self.ingested.errors)
+        return "\n".join([*lines, str(self.fitted), *[f"Report: {self.report}"] * bool(self.report)])
+
+
+def carry_out(job: Job, store: Store, submit: Submit, flow_run_id: str | None = None) -> Summary:
+    """A file that cannot be read stops nothing, but the run is recorded as failed."""
+    is_unattended = job.command == "schedule"
+    with recorded(store, job.command, flow_run_id) as run:
+        if is_unattended:
+            retrying(lambda: run.id, is_unattended=True)
+        ingested = ingest_stage.ingest(run, job.paths, job.reading, is_unattended=is_unattended)
+        if not ingested.datasets and not is_unattended:
+            ingested.raise_errors()
+        retrying(lambda: run.id)
+        fitted = fit_stage.fit(run, job.fitting, submit, is_unattended=is_unattended)
+        run.message, report = f"{ingested} {fitted}", None
+        if job.out:
+            from matric.reports.site import write_report
+
+            say("Writing the report")
+            folder = Path(job.out)
+            report = retrying(lambda: write_report(store, folder), is_unattended=is_unattended)
+        run.errors = ingested.errors
+    return Summary(ingested, fitted, report)

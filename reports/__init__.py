@@ -1,0 +1,1 @@
+"""SQL in; pages, tables, figures and simulator files out."""
