@@ -163,7 +163,7 @@ def check_counts(problem: Problem, skips: Skips) -> None:
         hints = {"theta_r": "theta_r=0", "theta_s": "theta_s=measured"}
         needed = [hints.get(name, f"{name}=VALUE") for name in names[: free - count + 1]]
         remedy = f"; to fit it, fix {' and '.join(needed)}" if count > 1 else ""
-        return f"no more points ({count}) than free parameters ({free}){remedy}"
+        return f"no more points than free parameters ({count} for {free}){remedy}"
 
     skips.add(n_points <= n_free, too_few)
     flow = [term.points.count for term in problem.terms if not term.is_retention]

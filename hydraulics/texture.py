@@ -7,10 +7,22 @@ import numpy as np
 
 from matric.hydraulics.arrays import Floats
 
-CLASSES = (
-    "sand", "loamy sand", "sandy loam", "silt", "silt loam", "loam", "sandy clay loam",
-    "silty clay loam", "clay loam", "sandy clay", "silty clay", "clay",
-)  # fmt: skip
+OUTLINES = {
+    "sand": [(100, 0), (90, 10), (85, 0)],
+    "loamy sand": [(90, 10), (85, 15), (70, 0), (85, 0)],
+    "sandy loam": [(85, 15), (80, 20), (52, 20), (52, 7), (43, 7), (50, 0), (70, 0)],
+    "silt": [(20, 0), (8, 12), (0, 12), (0, 0)],
+    "silt loam": [(50, 0), (23, 27), (0, 27), (0, 12), (8, 12), (20, 0)],
+    "loam": [(52, 7), (52, 20), (45, 27), (23, 27), (43, 7)],
+    "sandy clay loam": [(80, 20), (65, 35), (45, 35), (45, 27), (52, 20)],
+    "silty clay loam": [(20, 27), (20, 40), (0, 40), (0, 27)],
+    "clay loam": [(45, 27), (45, 40), (20, 40), (20, 27)],
+    "sandy clay": [(65, 35), (45, 55), (45, 35)],
+    "silty clay": [(20, 40), (0, 60), (0, 40)],
+    "clay": [(45, 40), (45, 55), (0, 100), (0, 60), (20, 40)],
+}
+"""The corners of each class on the triangle, as percent sand and clay."""
+CLASSES = tuple(OUTLINES)
 """From coarse to fine."""
 CLAY_LIMIT_UM, SILT_LIMIT_UM, SAND_LIMIT_UM = 2.0, 50.0, 2000.0
 PARTICLE_DENSITY_G_CM3 = 2.65

@@ -26,6 +26,10 @@ def fit_file(path: str, form: str, plot: str | None, given: dict[str, Any]) -> N
     for name in ANALYSES.keys() & set(objectives):
         raise InputError(f"{name} needs a store: use `matric ingest`, then `matric fit`.")
     wanted = fit_options(given | {"models": models, "objectives": objectives})
+    if plot:
+        from matric.reports.fit_plot import check_image_name
+
+        check_image_name(Path(plot))
     outcome = Ingested()
     loads = list(good_loads([path], read_options(given | {"format": given.get("input_format")}), outcome.errors))
     if not loads:

@@ -57,6 +57,7 @@ _CHOICE: o.Group = {
     "branch": option(str, "--branch", "BRANCH", "drying or wetting. Default: drying where there is one."),
     "ks": option(float, "--ks", "CM_DAY", "For soils that have no Ks."),
     "bulk_density": option(float, "--bulk-density", "G_CM3", "For soils that have none (SWAP)."),
+    "tabulated": option(bool, "--tabulated", None, "The HYDRUS block that goes with hydrus-table."),
     "suctions": option(list[str], "--suction", "VALUE", "Of the curve table; repeat it, or use commas."),
     "suction_unit": option(str, "--suction-unit", "UNIT", "Of the curve table. Default: cm."),
     "theta_unit": option(str, "--theta-unit", "UNIT", "Of the curve table: fraction or percent."),

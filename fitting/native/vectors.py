@@ -8,13 +8,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numpy.polynomial import chebyshev
-from scipy import special
+
+from matric.hydraulics.symbolic.numeric import erfcx_coefficients
 
 LANES = 8
 DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
@@ -160,20 +159,9 @@ def sigmoid(x: Vector) -> Vector:
     return (x > 0).select(1, small) / (small + 1)
 
 
-@cache
-def _erfcx_coefficients() -> list[float]:
-    """(x + 4) erfcx(x) as a polynomial in t = (x - 4) / (x + 4), which maps x ≥ 0 to [-1, 1)."""
-
-    def scaled(t: Any) -> Any:
-        x = 4 * (1 + t) / (1 - t)
-        return (x + 4) * special.erfcx(x)
-
-    return [float(c) for c in chebyshev.cheb2poly(chebyshev.chebinterpolate(scaled, 21))]
-
-
 def erfcx(x: Vector) -> Vector:
     inverse = 1 / (x + 4)
-    return _polynomial(1 - 8 * inverse, _erfcx_coefficients()) * inverse
+    return _polynomial(1 - 8 * inverse, erfcx_coefficients()) * inverse
 
 
 OPERATIONS: dict[str, Callable[..., Vector]] = {

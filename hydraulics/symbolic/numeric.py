@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from numpy.polynomial import chebyshev
 from scipy import special
 
 from matric.hydraulics.arrays import Floats
@@ -43,12 +44,12 @@ def evaluate(expression: Expr, values: Mapping[str, ArrayLike]) -> Floats:
     shape = np.broadcast_shapes(*(value.shape for value in known.values()))
     # Both branches of a `where` are computed, and the unused one may overflow.
     with np.errstate(all="ignore"):
-        _compute(_steps((expression,), frozenset(values), frozenset()), known, frozenset(values))
+        _compute(steps_of((expression,), frozenset(values), frozenset()), known, frozenset(values))
     return np.array(np.broadcast_to(known[expression], shape), dtype=np.float64)
 
 
 @cache
-def _steps(roots: tuple[Expr, ...], bound: frozenset[str], own: frozenset[str]) -> list[Expr]:
+def steps_of(roots: tuple[Expr, ...], bound: frozenset[str], own: frozenset[str]) -> list[Expr]:
     """The nodes to compute in a scope; in a loop, only those that use its own variables."""
     parts = in_order(roots)
     outer = {part for part in parts if own and not part.free & own and part.free <= bound}
@@ -73,7 +74,7 @@ def _loop_body(
     roots: tuple[Expr, ...], names: tuple[str, ...], known: _Known, bound: frozenset[str]
 ) -> Callable[..., list[Any]]:
     inner = bound.union(names)
-    steps = _steps(roots, inner, frozenset(names))
+    steps = steps_of(roots, inner, frozenset(names))
 
     def run(*values: Any) -> list[Any]:
         scope = known | dict(zip(map(variable, names), values, strict=True))
@@ -108,3 +109,14 @@ def _add_up(part: Expr, known: _Known, bound: frozenset[str]) -> Any:
         for term in terms(*block.reshape(block.shape + (1,) * len(shape)))[0]:
             total = total + term
     return total
+
+
+@cache
+def erfcx_coefficients() -> list[float]:
+    """For code without SciPy: (x + 4) erfcx(x) as a polynomial in t = (x - 4) / (x + 4), x ≥ 0."""
+
+    def scaled(t: Any) -> Any:
+        x = 4 * (1 + t) / (1 - t)
+        return (x + 4) * special.erfcx(x)
+
+    return [float(c) for c in chebyshev.cheb2poly(chebyshev.chebinterpolate(scaled, 21))]

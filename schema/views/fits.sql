@@ -41,6 +41,10 @@ UNION ALL
 SELECT s.dataset, s.code, NULL, NULL, NULL, NULL, NULL, 'skipped', 'no measurements'
 FROM soils s WHERE NOT EXISTS (SELECT 1 FROM measurement_records m WHERE m.soil_id = s.soil_id);
 
+-- view skip_summary: How many results were skipped or failed, for each reason.
+SELECT dataset, objective, status, split_part(reason, ' (', 1) AS reason, count(*) AS n_results
+FROM skipped_analyses GROUP BY dataset, objective, status, split_part(reason, ' (', 1);
+
 -- view best_fits: One recommended retention fit per curve, with the reason. It has the lowest AICc
 -- of the fits that have no serious flag and at most twice the RMSE of vg_mualem. With fewer than 7
 -- points, or no such fit, it is vg_mualem or else campbell.

@@ -1,0 +1,53 @@
+"""Simulator input, curve tables and results, from the fits in a store."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from matric.hydraulics.errors import InputError, unknown
+from matric.reports.exports import curve_table, hydrus, results, swap
+from matric.reports.exports.materials import ExportOptions, Material, materials
+from matric.schema.store import Store
+
+__all__ = ["ExportOptions", "export"]
+
+_TEXTS: dict[str, Callable[[Sequence[Material], ExportOptions], str]] = {
+    "hydrus": hydrus.material_block,
+    "hydrus-table": hydrus.mater_in,
+    "swap": swap.parameters,
+    "swap-table": swap.table,
+    "curves": curve_table.curve_table,
+}
+_FILES = {"excel": results.write_workbook, "parquet": results.write_parquet}
+
+
+def export(store: Store, form: str, out: Path | None, options: ExportOptions) -> str | None:
+    """The text, if there is no `out` to write it to. Nothing is written if any soil is refused."""
+    if form not in (*_TEXTS, *_FILES):
+        raise unknown("export format", form, (*_TEXTS, *_FILES))
+    if out and store.location.path == out.resolve():
+        raise InputError(f"--out {out} is the store itself.")
+    if form in _FILES:
+        if out is None:
+            raise InputError(f"{form} needs --out.")
+        _FILES[form](store, options, out)
+        return None
+    if form in ("hydrus", "swap") and not options.model and not options.recommended:
+        options = replace(options, model="vg_mualem")
+    chosen = materials(store, options)
+    if form == "swap-table" and len(chosen) > 1:
+        if out is None:
+            raise InputError("SWAP takes a table for each layer: choose one --soil, or give --out FOLDER.")
+        files = {
+            out / f"{number}-{re.sub(r'[^A-Za-z0-9_-]', '_', one.code)[:60]}.csv": swap.table([one], options)
+            for number, one in enumerate(chosen, 1)
+        }
+    elif out is None:
+        return _TEXTS[form](chosen, options)
+    else:
+        files = {out: _TEXTS[form](chosen, options)}
+    for path, text in files.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+    return None

@@ -1,0 +1,57 @@
+"""All results, or those of chosen soils and models, as an Excel workbook or as Parquet."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from matric.hydraulics.registry import definition_of
+from matric.reports.exports.materials import ExportOptions
+from matric.reports.spreadsheets import write_excel
+from matric.schema import frames, views
+from matric.schema.results import check_selection
+from matric.schema.store import Store
+
+_VIEWS = (
+    "best_fits", "fits", "fit_parameters", "soils", "retention_points", "conductivity_points",
+    "ssq_comparison", "texture_statistics", "data_issues",
+)  # fmt: skip
+_NAMED = ["fit_id", "dataset", "code", "model", "objective", "is_synthetic"]
+
+
+def _tables(store: Store, options: ExportOptions) -> dict[str, pd.DataFrame]:
+    if options.model:
+        definition_of(options.model)
+    with store.open_existing().reading() as connection:
+        check_selection(connection, options.dataset, options.soils)
+        tables = {view: frames.read(connection, f"SELECT * FROM {view} ORDER BY 1, 2") for view in _VIEWS}
+    for view, rows in tables.items():
+        for column, value in options.choice().items():
+            rows = rows[rows[column] == value] if column in rows else rows
+        tables[view] = rows[rows.code.isin(options.soils)] if options.soils and "code" in rows else rows
+    if options.recommended:
+        tables["fits"] = tables["fits"][tables["fits"].fit_id.isin(tables["best_fits"].fit_id)]
+    parameters = tables["fits"][_NAMED].merge(tables["fit_parameters"])
+    return tables | {"fit_parameters": parameters.sort_values(["fit_id", "position"])}
+
+
+def _wide_fits(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    parameters = tables["fit_parameters"]
+    wide = parameters.pivot(index="fit_id", columns="name", values="value")[parameters.name.unique()]
+    return tables["fits"].join(wide, on="fit_id")
+
+
+def write_workbook(store: Store, options: ExportOptions, out: Path) -> None:
+    tables = _tables(store, options)
+    meanings = [(view, c, views.describe(view, str(c))) for view, rows in tables.items() for c in rows]
+    tables["fits"] = _wide_fits(tables)
+    out.parent.mkdir(parents=True, exist_ok=True)
+    write_excel(tables | {"columns": pd.DataFrame(meanings, columns=["sheet", "column", "meaning"])}, out)
+
+
+def write_parquet(store: Store, options: ExportOptions, out: Path) -> None:
+    """A folder with a file for each view; or, to a name that ends in .parquet, the fits alone."""
+    tables = _tables(store, options)
+    files = {out / f"{view}.parquet": rows for view, rows in tables.items()}
+    for path, rows in ({out: _wide_fits(tables)} if out.suffix == ".parquet" else files).items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        rows.to_parquet(path, index=False)

@@ -1,0 +1,210 @@
+"""The figures of the report. Each function gives None if the store has nothing for it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from matric.hydraulics import texture
+from matric.hydraulics.hysteresis import Hysteresis
+from matric.reports import style
+from matric.reports.findings import leading_datasets
+from matric.reports.fit_plot import draw_retention
+from matric.reports.snapshot import CURVE, Snapshot
+from matric.schema.views.generated import published_rows
+
+_CASES = {"vg_free": "free m and n", "vg_mualem": "m = 1 − 1/n", "vg_burdine": "m = 1 − 2/n", "brooks_corey": "Brooks and Corey"}
+_MARKERS = "os^Dv<"
+_MOST_PANELS = 9
+
+
+def _by_dataset(data: Snapshot, view: str) -> Iterator[tuple[int, str, pd.DataFrame]]:
+    for number, (dataset, label) in enumerate(leading_datasets(data).items()):
+        rows = data[view][data[view].dataset == dataset]
+        if len(rows):
+            yield number, style.plain(label), rows
+
+
+def _marked(number: int, label: str) -> dict[str, Any]:
+    return {"color": style.COLOURS[number], "marker": _MARKERS[number], "ms": 4, "label": label}
+
+
+def _published(name: str, *columns: str) -> list[list[float]]:
+    return [[float(row[column]) for row in published_rows(name)] for column in columns]
+
+
+def texture_triangle(data: Snapshot) -> Figure | None:
+    fractions = ["sand_fraction", "silt_fraction", "clay_fraction"]
+    groups = [(n, label, rows.dropna(subset=fractions)) for n, label, rows in _by_dataset(data, "soils")]
+    if not any(len(rows) for _, _, rows in groups):
+        return None
+
+    def place(sand: Any, clay: Any) -> tuple[Any, Any]:
+        return 100 - np.asarray(sand) - np.asarray(clay) / 2, np.asarray(clay) * np.sqrt(0.75)
+
+    figure = Figure((5.4, 5), layout="constrained")
+    axes = figure.add_subplot(aspect="equal", xlim=(-6, 106), ylim=(-11, 89))
+    axes.axis("off")
+    for name, corners in texture.OUTLINES.items():
+        x, y = place(*zip(*corners, strict=True))
+        axes.fill(x, y, fill=False, lw=0.6, color="#555555")
+        is_thin = name in ("loamy sand", "sand")
+        label, turn = (name, -30 * (name != "sand")) if is_thin else (name.replace(" loam", "\nloam"), 0)
+        axes.text(x.mean(), y.mean(), label, ha="center", va="center", size=7, rotation=turn, zorder=4)
+    for tick in range(20, 100, 20):
+        axes.text(*np.add(place(tick, 0), (0, -3.5)), str(tick), ha="center", size=7)
+        axes.text(*np.add(place(100 - tick, tick), (-1.5, 0)), str(tick), ha="right", size=7)
+        axes.text(*np.add(place(0, 100 - tick), (1.5, 0)), str(tick), size=7)
+    for x, y, label, turn in ((50, -9, "Sand (%)", 0), (16, 46, "Clay (%)", 60), (84, 46, "Silt (%)", -60)):
+        axes.text(x, y, label, ha="center", va="center", rotation=turn)
+    for number, label, rows in groups:
+        if len(rows):
+            percent = 100 * rows[fractions].div(rows[fractions].sum(axis=1), axis=0)
+            look = _marked(number, f"{label}, {len(rows):,} soils") | {"ms": 2.5, "alpha": 0.45, "mew": 0}
+            axes.plot(*place(percent.sand_fraction, percent.clay_fraction), ls="", **look)
+    axes.legend(loc="upper left", markerscale=2)
+    return figure
+
+
+def ssq_ratios(data: Snapshot) -> Figure | None:
+    columns = [f"ssq_{model}" for model in _CASES]
+    groups = [(label, rows.dropna(subset=columns)) for _, label, rows in _by_dataset(data, "ssq_comparison")]
+    groups = [group for group in groups if len(group[1]) >= 5]
+    if not groups:
+        return None
+    figure, panels = style.panels(len(groups))
+    for axes, (label, rows) in zip(panels, groups, strict=True):
+        for number, (model, case) in list(enumerate(_CASES.items()))[1:]:
+            ratios = (rows[f"ssq_{model}"] + 1e-12) / (rows.ssq_vg_free + 1e-12)
+            shares = np.linspace(0, 1, 201)
+            axes.plot(ratios.quantile(shares), 100 * shares, label=case, **style.line(number))
+        axes.set(xscale="log", xlim=(0.9, 100), title=f"{label}, {len(rows):,} curves")
+        axes.set(xlabel="SSQ / SSQ₁ (-)", ylabel="Curves with a lower ratio (%)")
+    style.shared_legend(figure)
+    return figure
+
+
+def restricted_cases(data: Snapshot) -> Figure | None:
+    """The papers' soils if they are loaded, then the curve of median SSQ₁ in each texture class."""
+    rows = data["ssq_comparison"].dropna(subset="ssq_vg_free")
+    rows = rows.join(data.soils[["texture", "name"]], on=["dataset", "code"]).sort_values("ssq_vg_free")
+    printed = pd.concat([data[v] for v in ("restricted_cases_vs_published", "ssq_vs_published")]).dropna(subset="code")
+    is_printed = rows.set_index(["dataset", "code"]).index.isin(list(zip(printed.dataset, printed.code, strict=True)))
+    full = rows[rows.n_points >= min(9, rows.n_points.max())] if len(rows) else rows
+    classes = [full[full.texture == name] for name in ("sand", "sandy loam", "silt loam", "loam", "clay loam", "clay")]
+    typical = [group.iloc[[len(group) // 2]] for group in classes if len(group)]
+    chosen = pd.concat([rows[is_printed], *typical, rows]).drop_duplicates(CURVE).head(6)
+    if chosen.empty:
+        return None
+    figure, panels = style.panels(len(chosen))
+    for axes, row in zip(panels, chosen.to_dict("records"), strict=True):
+        curve = [row[key] for key in CURVE]
+        fits = {fit.name: fit for fit in data.fits(curve, objective="retention")}
+        lines = [(fits[m], style.line(i) | {"label": case}) for i, (m, case) in enumerate(_CASES.items()) if m in fits]
+        draw_retention(axes, data.measured(curve), lines)
+        about = next((row[key] for key in ("texture", "name") if isinstance(row[key], str)), row["dataset"])
+        axes.set_title(style.plain(f"{row['code']}, {about}", row["is_synthetic"]))
+    style.shared_legend(figure)
+    return figure
+
+
+def b_against_clay(data: Snapshot) -> Figure | None:
+    if data["texture_statistics"].class_clay_fraction.isna().all():
+        return None
+    figure, (axes,) = style.panels(1)
+    for number, label, rows in _by_dataset(data, "texture_statistics"):
+        shifted = rows.class_clay_fraction + 0.004 * (number + 1)
+        axes.errorbar(shifted, rows.b_mean, rows.b_sd.fillna(0), ls="", elinewidth=0.6, **_marked(number, label))
+    printed = _published("texture_statistics", "clay_fraction", "b_mean")
+    axes.plot(*printed, **style.POINTS, label="Clapp and Hornberger (1978)")
+    axes.set(xlabel="Clay fraction of the class (g/g)", ylabel="Exponent b, mean and SD (-)")
+    style.shared_legend(figure, 2)
+    return figure
+
+
+def mualem_exponent(data: Snapshot) -> Figure | None:
+    if data["conductivity_exponent_summary"].empty:
+        return None
+    figure, (axes,) = style.panels(1)
+    for number, label, rows in _by_dataset(data, "conductivity_exponent_summary"):
+        axes.plot(rows.exponent, rows.deviation_mean, **_marked(number, f"{label}, {rows.n_curves.iloc[0]} curves"))
+    printed = _published("mualem_exponents", "exponent", "deviation_mean")
+    axes.plot(*printed, **style.POINTS | {"ls": "--"}, color="black", label="Mualem (1976), 45 soils")
+    axes.set(xlabel="Exponent of Se (-)", ylabel="Mean deviation D in ln Kr (-)", ylim=(0, None))
+    style.shared_legend(figure, 2)
+    return figure
+
+
+def drainage(data: Snapshot) -> Figure | None:
+    fitted = data["drainage_comparison"].query("status == 'ok'")
+    groups = list(fitted.groupby(CURVE, sort=False))[:_MOST_PANELS]
+    if not groups:
+        return None
+    figure, panels = style.panels(len(groups))
+    h = np.geomspace(1e-2, 1e6, 300)
+    for axes, (key, rows) in zip(panels, groups, strict=True):
+        curve = list(map(str, key))
+        fits = {fit.objective: fit for fit in data.fits(curve, model="vg_mualem")}
+        theta, ranges = data.points_of(*curve[:2]).theta, []
+        for data_set, objective in zip(rows.data_set, rows.objective, strict=True):
+            x, k = fits[objective].theta(h), fits[objective].conductivity(h)
+            axes.plot(x, k, label=f"set {data_set}", **style.line(data_set - 1))
+            ranges += np.interp([theta.min(), theta.max()], x[::-1], k[::-1]).tolist()
+        measured = data.measured(curve).k_by_theta
+        axes.plot(*measured, **style.POINTS, label="K given with the data")
+        span = measured[1] if measured[1].size else np.maximum(ranges, 1e-8)
+        axes.set(yscale="log", ylim=(min(span) / 10, max(span) * 10), xlim=(theta.min() - 0.01, theta.max() + 0.01))
+        axes.set(xlabel=style.THETA, ylabel="Conductivity K (cm/day)")
+        axes.set_title(style.plain(curve[1], rows.is_synthetic.iloc[0]))
+    style.shared_legend(figure, 6)
+    return figure
+
+
+def hysteresis(data: Snapshot) -> Figure | None:
+    """Tests with scanning loops come first, and then the soils with the most points."""
+    in_order = data.points.soil_id[data.points.kind == "path"]
+    rows = data["hysteresis_fits"].join(data.soils.soil_id, on=["dataset", "code"])
+    rows = rows.assign(has_path=rows.soil_id.isin(in_order))
+    rows = rows.sort_values(["has_path", "n_points"], ascending=False, kind="stable").head(6)
+    if rows.empty:
+        return None
+    figure, panels = style.panels(len(rows))
+    for axes, row in zip(panels, rows.to_dict("records"), strict=True):
+        model = Hysteresis(**{name: row[name] for name in Hysteresis.__dataclass_fields__})
+        points = data.points_of(row["dataset"], row["code"])
+        points = points[(points.setting == row["setting"]) & (points.kind == ("path" if row["has_path"] else "retention"))]
+        h = style.suction_axis(axes, points.suction_cm.to_numpy())
+        for number, branch in enumerate(("drying", "wetting")):
+            axes.plot(h, model.main(branch).theta(h), label=f"main {branch}", **style.line(number))  # type: ignore[arg-type]
+            own = points[points.branch == branch]
+            look = style.POINTS | {"marker": "v^"[number], "mec": style.COLOURS[number]}
+            axes.plot(own.suction_cm, own.theta, **look, label=f"measured {branch}")
+        if row["has_path"]:
+            steps = np.arange(len(points))
+            fine = np.interp(np.linspace(0, steps[-1], 4 * steps[-1] + 1), steps, points.suction_cm)
+            axes.plot(fine, model.path(fine), color="black", lw=0.7, label="predicted path")
+        title = style.plain(f"{row['code']}, α_w/α_d = {row['alpha_ratio']:.2g}", row["is_synthetic"])
+        axes.set(ylabel=style.THETA, title=title)
+    style.shared_legend(figure)
+    return figure
+
+
+@dataclass(frozen=True)
+class Illustration:
+    section: str
+    draw: Callable[[Snapshot], Figure | None]
+    caption: str
+
+
+ILLUSTRATIONS = (
+    Illustration("data", texture_triangle, "The soils with measured sand, silt and clay, on the USDA texture triangle."),
+    Illustration("van-genuchten-nielsen", ssq_ratios, "What each restriction costs: the distribution of its SSQ over that of free m and n."),
+    Illustration("van-genuchten-nielsen", restricted_cases, "The four cases on the papers' soils, where loaded, and on typical curves of the texture classes."),
+    Illustration("clapp-hornberger", b_against_clay, "The exponent b of each texture class against its clay fraction. Datasets are shifted slightly apart."),
+    Illustration("mualem", mualem_exponent, "The mean deviation of Mualem's model against its exponent, as in the paper's Figure 2."),
+    Illustration("drainage", drainage, "K(θ) from each data set, for up to nine depths. Sets 4 and 5 do not use the K points."),
+    Illustration("hysteresis", hysteresis, "Main branches of up to six soils, and the path predicted for a test with scanning loops."),
+)  # fmt: skip

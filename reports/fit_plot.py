@@ -1,0 +1,88 @@
+"""Plots of fits for the Python interface and `fit-file`."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from matric.hydraulics.errors import InputError, unknown
+from matric.hydraulics.fitted import FittedModel, Measured
+from matric.reports import style
+
+MOST_CURVES = 12
+Panel = tuple[str, Measured, Sequence[FittedModel]]
+
+
+def check_image_name(path: Path) -> None:
+    known = ("png", "svg", "pdf", "jpg", "jpeg", "eps", "tif", "tiff")
+    if path.suffix[1:].lower() not in known:
+        raise unknown("image format", path.suffix[1:], known)
+
+
+def plot_fit(fit: FittedModel, path: Any = None) -> Figure:
+    fit.theta(0)  # Raises if the fit was skipped.
+    assert fit._points is not None
+    figure = None
+    if path is None:
+        from matplotlib import pyplot
+
+        figure = pyplot.figure()
+    return plot_curves([(fit.name, fit._points(), [fit])], path and Path(path), figure)
+
+
+def plot_curves(curves: Sequence[Panel], path: Path | None, figure: Figure | None = None) -> Figure:
+    """Retention for each curve, and K beside it where that was fitted."""
+    if path:
+        check_image_name(path)
+    has_k = any("l" in fit.parameters for _, _, fits in curves for fit in fits)
+    with style.styled():
+        count = len(curves) * (1 + has_k)
+        figure, axes = style.panels(count, 4 if has_k else 3, figure)
+        remaining, styles = iter(axes), dict[str, dict[str, Any]]()
+        for title, points, fits in curves:
+            labelled = {
+                fit.name + f" ({fit.objective})" * (fit.objective != "retention"): fit
+                for fit in fits
+                if fit.status == "ok"
+            }
+            for label in labelled:
+                styles.setdefault(label, style.line(len(styles)) | {"label": label})
+            lines = [(fit, styles[label]) for label, fit in labelled.items()]
+            own = next(remaining)
+            own.set_title(style.plain(title, points.is_synthetic))
+            draw_retention(own, points, lines)
+            if has_k:
+                _draw_conductivity(next(remaining), points, [x for x in lines if "l" in x[0].parameters])
+        style.shared_legend(figure, 3)
+        if path:
+            figure.savefig(path)
+    return figure
+
+
+def draw_retention(axes: Any, points: Measured, lines: Sequence[tuple[FittedModel, dict[str, Any]]]) -> None:
+    h = style.suction_axis(axes, points.retention[0])
+    for fit, look in lines:
+        axes.plot(h, fit.theta(h), **look)
+    axes.plot(*points.retention, **style.POINTS, label="measured")
+    axes.set(ylabel=style.THETA, ylim=axes.get_ylim())
+    if len(lines) == 1:
+        fit, look = lines[0]
+        axes.fill_between(h, *fit.band(h), color=look["color"], alpha=0.15, lw=0, label="95% band")
+
+
+def _draw_conductivity(axes: Any, points: Measured, lines: Sequence[tuple[FittedModel, dict[str, Any]]]) -> None:
+    is_by_theta = len(points.k_by_theta[0]) > len(points.k_by_suction[0])
+    x, k = points.k_by_theta if is_by_theta else points.k_by_suction
+    h = np.geomspace(1e-3, 1e6, 400) if is_by_theta else style.suction_axis(axes, x)
+    is_relative = any("ks" not in fit.parameters for fit, _ in lines)
+    for fit, look in lines:
+        with suppress(InputError):
+            values = fit.relative_conductivity(h) if is_relative else fit.conductivity(h)
+            axes.plot(fit.theta(h) if is_by_theta else h, values, **look)
+    axes.plot(x, k, **style.POINTS)
+    axes.set(ylabel="K/Ks (-)" if is_relative else "Conductivity K (cm/day)", **{"xlabel": style.THETA} if is_by_theta else {})
+    if k.size:
+        axes.set(yscale="log", ylim=(k.min() / 30, k.max() * 30))

@@ -1,0 +1,76 @@
+"""Everything that a report shows, read in one transaction so that it all agrees."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from matric.hydraulics.fitted import FittedModel, Measured
+from matric.reports.sections import SECTIONS
+from matric.schema import frames
+from matric.schema.store import Store
+from matric.schema.stored_fits import fitted_models, measured
+
+CURVE = ["dataset", "code", "setting", "branch"]
+BULK_VIEWS = {"soils": "dataset, code", "fits": "fit_id", "fit_parameters": "fit_id, position"}
+"""Written as CSV and used by the browser, but too long for a table on the page."""
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    views: dict[str, pd.DataFrame]
+    points: pd.DataFrame
+    parameters: pd.DataFrame
+    """The rows of `fit_parameters`, with their correlations."""
+    notes: pd.DataFrame
+
+    def __getitem__(self, view: str) -> pd.DataFrame:
+        return self.views[view]
+
+    @cached_property
+    def soils(self) -> pd.DataFrame:
+        return self["soils"].set_index(["dataset", "code"])
+
+    def fits(self, curve: Sequence[str], **conditions: str) -> list[FittedModel]:
+        """A curve's standard fits that are ok."""
+        wanted = dict(zip(CURVE, curve, strict=True)) | {"config": "default", "status": "ok"} | conditions
+        rows = self["fits"][self["fits"].code == wanted["code"]]
+        rows = rows[(rows[list(wanted)] == pd.Series(wanted)).all(axis=1)]
+        return fitted_models(rows, self.parameters[self.parameters.fit_id.isin(rows.fit_id)])
+
+    def points_of(self, dataset: str, code: str) -> pd.DataFrame:
+        return self.points[self.points.soil_id == self.soils.soil_id[dataset, code]]
+
+    def measured(self, curve: Sequence[str]) -> Measured:
+        dataset, code, setting, branch = curve
+        points, soil = self.points_of(dataset, code), (dataset, code)
+        own = points[(points.setting == setting) & (points.branch == branch)]
+        return measured(own, self.soils.ks_cm_day[soil], is_synthetic=self.soils.is_synthetic[soil])
+
+
+def read_snapshot(store: Store) -> Snapshot:
+    orders = {table.view: table.order for section in SECTIONS for table in section.tables} | BULK_VIEWS
+    orders.pop("fit_parameters")
+    with store.open_existing().reading() as connection:
+        views = {
+            view: frames.read(connection, f"SELECT * FROM {view}" + f" ORDER BY {order}" * bool(order))
+            for view, order in orders.items()
+        }
+        parameters = frames.read(
+            connection,
+            """SELECT v.*, p.correlations FROM fit_parameters v
+            JOIN parameter_records p USING (fit_id, position) ORDER BY fit_id, position""",
+        )
+        points = frames.read(
+            connection,
+            """SELECT m.soil_id, kind, setting, branch, suction_cm, theta, k_cm_day, k_relative, source
+            FROM measurement_records m JOIN soils USING (soil_id) ORDER BY soil_id, position""",
+        )
+        notes = frames.read(
+            connection,
+            """SELECT soil_id, n.value AS citation FROM note_records n JOIN soils USING (soil_id)
+            WHERE kind = 'publication'""",
+        )
+    views["fit_parameters"] = parameters.drop(columns="correlations")
+    return Snapshot(views, points, parameters, notes)

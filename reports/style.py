@@ -1,0 +1,71 @@
+"""What all figures share."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+
+from matric.hydraulics.arrays import Floats
+
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
+"""Okabe and Ito's, which readers with any colour blindness can tell apart."""
+DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+THETA = "Water content θ (cm³/cm³)"
+POINTS: dict[str, Any] = {"ls": "", "marker": "o", "ms": 3.5, "mfc": "white", "mec": "black", "mew": 0.8}
+_SETTINGS: Any = {
+    "font.size": 8.5,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.use_mathtext": False,
+    "legend.frameon": False,
+    "lines.linewidth": 1.3,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "matric",
+    "savefig.dpi": 200,
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def line(number: int) -> dict[str, Any]:
+    return {"color": COLOURS[number % len(COLOURS)], "ls": DASHES[number % len(DASHES)]}
+
+
+def panels(count: int, columns: int = 3, figure: Figure | None = None) -> tuple[Figure, list[Any]]:
+    columns = min(count, columns)
+    rows = -(-count // columns)
+    figure = figure or Figure()
+    figure.set_size_inches(max(4.8, 3.1 * columns), 2.7 * rows + 0.6)
+    figure.set_layout_engine("constrained")
+    return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+
+
+def plain(text: str, is_synthetic: bool = False) -> str:
+    """A user's text as a label: short, and never read as mathematics."""
+    short = "".join(filter(str.isprintable, text if len(text) <= 44 else f"{text[:43]}…"))
+    return short.replace("$", r"\$") + " (synthetic)" * bool(is_synthetic)
+
+
+def suction_axis(axes: Any, measured_cm: Floats) -> Floats:
+    """A log axis with a short linear stretch that takes in zero. Returns suctions to draw on it."""
+    positive = measured_cm[measured_cm > 0]
+    first = 10 ** np.floor(np.log10(np.clip(positive.min(initial=1), 1e-2, 1)))
+    last = 2 * positive.max(initial=50)
+    axes.set_xscale("symlog", linthresh=first, linscale=0.4)
+    axes.set(xlim=(-0.25 * first, last), xlabel="Suction (cm)")
+    return np.concatenate([np.linspace(0, first, 8, endpoint=False), np.geomspace(first, last, 260)])
+
+
+def shared_legend(figure: Figure, columns: int = 5) -> None:
+    entries = {label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=min(columns, len(entries) or 1))

@@ -1,0 +1,209 @@
+// One curve of one soil: its plots, its fits and where it came from.
+const COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"];
+const DASHES = ["none", "7 3", "2 2", "8 2 2 2"];
+const THETA = "Water content θ (cm³/cm³)";
+const CAPILLARY_UM_CM = 1490;
+const waiting = new Map();
+
+function receivePart(number, packed) {
+  waiting.get(number).resolve(unpack(packed));
+}
+
+function loadPart(catalogue, number) {
+  if (!waiting.has(number)) {
+    const entry = {};
+    entry.promise = new Promise((resolve, reject) => Object.assign(entry, { resolve, reject }));
+    waiting.set(number, entry);
+    document.head.append(html("script", { src: catalogue.parts[number], onerror: entry.reject }));
+  }
+  return waiting.get(number).promise;
+}
+
+function readSoil({ fields }, part, curve) {
+  const soil = part.soils.find(({ key }) => key[0] === curve.dataset && key[1] === curve.code);
+  const isOwn = (row) => row[0] === curve.setting && row[1] === curve.branch;
+  const properties = record(fields.soil, soil.properties);
+  const points = soil.points.filter(isOwn).map((row) => record(fields.point, row));
+  for (const point of points) point.k = point.k_cm_day ?? point.k_relative * (properties.ks_cm_day ?? 1);
+  const reasons = new Map(soil.best);
+  const fits = soil.fits.filter(isOwn).map((row) => {
+    const fit = record(fields.fit, row.slice(2));
+    fit.parameters = (part.parameters[fit.fit_id] ?? []).map((own) => record(fields.parameter, own));
+    fit.values = Object.fromEntries(fit.parameters.map(({ name, value }) => [name, value]));
+    fit.why = reasons.get(fit.fit_id);
+    fit.label = [fit.model, fit.objective !== "retention" && fit.objective, fit.config !== "default" && fit.config]
+      .filter(Boolean).join(" · ");
+    return fit;
+  });
+  return { ...soil, properties, points, fits };
+}
+
+const logOf = (h) => (h > 0 ? Math.log(h) : -1e6);
+const thetaOf = (fit, h, values = fit.values) => MODELS[fit.model].theta(logOf(h), values);
+const logKOf = (fit, h, values = fit.values) =>
+  Math.log(values.ks ?? 1) + MODELS[fit.model].logKr(logOf(h), values);
+
+// The half-width of the 95% band, from the slopes to each parameter and their covariance.
+function reach(fit, curve, h) {
+  const shares = fit.parameters.map(({ name, value, std_error, is_fixed }) => {
+    if (is_fixed) return 0;
+    const step = 1e-6 * (Math.abs(value) || 1e-3);
+    const at = (shift) => curve(fit, h, { ...fit.values, [name]: value + shift });
+    const change = at(step) - at(-step);
+    return Math.abs(change) < 1e-15 ? 0 : ((std_error ?? NaN) * change) / (2 * step);
+  });
+  let variance = 0;
+  shares.forEach((a, i) => shares.forEach((b, j) => {
+    variance += a * b * (fit.parameters[i].correlations[j] ?? 0);
+  }));
+  return fit.student_t * Math.sqrt(Math.max(variance, 0));
+}
+
+function layersOf(fit, curve, samples, { hasBand, shown = (value) => value }) {
+  const edge = (sign) => samples.map((h) => [h, shown(curve(fit, h) + (sign && sign * reach(fit, curve, h)))]);
+  const line = { kind: "line", look: fit.look, points: edge(0) };
+  const hasErrors = fit.parameters.every((p) => p.is_fixed || p.std_error != null);
+  if (!hasBand || !hasErrors) return [line];
+  return [{ kind: "band", look: fit.look, points: [...edge(1), ...edge(-1).reverse()] }, line];
+}
+
+function plots({ points, properties }, chosen, hasBand) {
+  const pairs = (kind, x, y) => points.filter((p) => p.kind === kind && p[x] != null).map((p) => [p[x], p[y]]);
+  const column = (rows, i) => rows.map((row) => row[i]);
+  const dots = (rows, look) => ({ kind: "dots", points: rows, look });
+  const retention = pairs("retention", "suction_cm", "theta");
+  const [bySuction, byTheta] = [pairs("conductivity", "suction_cm", "k"), pairs("conductivity", "theta", "k")];
+  const withK = chosen.filter((fit) => "l" in fit.values);
+  const isRelative = properties.ks_cm_day == null && points.every((p) => p.k_cm_day == null);
+  const kLabel = isRelative ? "K/Ks (-)" : "Conductivity K (cm/day)";
+  const made = [];
+  if (retention.length) {
+    const axis = suctionAxis(column(retention, 0));
+    const ends = chosen.flatMap((fit) => [thetaOf(fit, 0), thetaOf(fit, axis.samples.at(-1))]);
+    made.push(plot("Retention", axis, linearAxis(THETA, [...column(retention, 1), ...ends]),
+      [...chosen.flatMap((fit) => layersOf(fit, thetaOf, axis.samples, { hasBand })), dots(retention)]));
+    const residuals = chosen.map((fit) => dots(retention.map(([h, theta]) => [h, theta - thetaOf(fit, h)]), fit.look));
+    const sizes = residuals.flatMap((layer) => column(layer.points, 1));
+    made.push(plot("Residuals", axis, linearAxis("Measured − fitted θ (cm³/cm³)", [-1e-3, 1e-3, ...sizes]), residuals));
+  }
+  if (bySuction.length) {
+    const axis = suctionAxis(column(bySuction, 0));
+    const curves = withK.flatMap((fit) => layersOf(fit, logKOf, axis.samples, { hasBand, shown: Math.exp }));
+    made.push(plot("Conductivity by suction", axis, logAxis(kLabel, column(bySuction, 1)), [...curves, dots(bySuction)]));
+  }
+  if (byTheta.length) {
+    const { samples } = suctionAxis([0.01, 1e6]);
+    const curves = withK.map((fit) => (
+      { kind: "line", look: fit.look, points: samples.map((h) => [thetaOf(fit, h), Math.exp(logKOf(fit, h))]) }));
+    made.push(plot("Conductivity by water content", linearAxis(THETA, column(byTheta, 0)),
+      logAxis(kLabel, column(byTheta, 1)), [...curves, dots(byTheta)]));
+  }
+  if (retention.length && chosen.length) made.push(poreSizes(chosen, column(retention, 0)));
+  return made;
+}
+
+function poreSizes(chosen, suctions) {
+  const samples = suctionAxis(suctions).samples.slice(10);
+  const density = (fit, h) => (thetaOf(fit, h / 10 ** 0.005) - thetaOf(fit, h * 10 ** 0.005)) / 0.01;
+  const layers = chosen.map((fit) => (
+    { kind: "line", look: fit.look, points: samples.map((h) => [CAPILLARY_UM_CM / h, density(fit, h)]) }));
+  const heights = layers.flatMap((layer) => layer.points.map((point) => point[1]));
+  return plot("Pore sizes", logAxis("Pore radius r (µm)", samples.map((h) => CAPILLARY_UM_CM / h)),
+    linearAxis("dθ/d log₁₀ r (cm³/cm³)", [0, ...heights]), layers);
+}
+
+const chips = ({ flags }, names) => (names ? names.split(",") : []).map((name) =>
+  html("span", { class: flags[name].is_serious ? "chip serious" : "chip", title: flags[name].meaning }, name));
+const swatch = (look) =>
+  svg("svg", { width: 30, height: 10 }, look && svg("line", { x2: 26, y1: 5, y2: 5, "stroke-width": 2, ...look }));
+const headings = (labels, firstNumber, lastNumber = 99) => html("thead", {}, html("tr", {}, labels.map((label, i) =>
+  html("th", { class: i >= firstNumber && i <= lastNumber && "n" }, html("button", {}, label)))));
+const numberCell = (text) => html("td", { class: "n" }, text);
+
+function parameterTable(catalogue, fit) {
+  const water = (name, label) =>
+    `${label} ${figures(fit[name])}${fit[`is_${name}_extrapolated`] ? " (extrapolated)" : ""}`;
+  return html("div", {},
+    html("h3", {}, swatch(fit.look), fit.label),
+    html("table", {}, headings(["parameter", "value", "standard error", "95% limits"], 1),
+      html("tbody", {}, fit.parameters.map((p) => html("tr", {},
+        html("td", {}, `${p.name} (${catalogue.units[fit.model][p.name]})`),
+        numberCell(figures(p.value, 4) + (p.is_at_bound ? " at bound" : "")),
+        numberCell(p.is_fixed ? "held" : figures(p.std_error, 2) || "not determined"),
+        numberCell(p.is_fixed ? "" : `${figures(p.ci_low)} to ${figures(p.ci_high)}`))))),
+    html("p", { class: "quiet" },
+      `${water("field_capacity", "Field capacity")}, ${water("wilting_point", "wilting point")}. `,
+      fit.ks_source && `Ks is ${fit.ks_source}. `, `${catalogue.formulas[fit.model]}. Run ${fit.run_id}.`));
+}
+
+function describe(curve, p) {
+  const percent = (name) => `${Math.round(100 * p[`${name}_fraction`])}% ${name}`;
+  const parts = ["sand", "silt", "clay"].filter((name) => p[`${name}_fraction`] != null);
+  return [
+    `Dataset ${curve.dataset}`,
+    curve.setting && `${curve.setting} ${curve.branch}`,
+    p.texture_recorded ?? curve.texture,
+    parts.map(percent).join(", "),
+    p.horizon && `horizon ${p.horizon}`,
+    p.depth_top_cm != null && p.depth_bottom_cm != null && `${p.depth_top_cm} to ${p.depth_bottom_cm} cm deep`,
+    p.bulk_density_g_cm3 && `bulk density ${figures(p.bulk_density_g_cm3)} g/cm³`,
+    p.porosity && `porosity ${figures(p.porosity)}${p.porosity_source === "recorded" ? "" : " (derived)"}`,
+    p.ks_cm_day && `Ks ${figures(p.ks_cm_day)} cm/day`,
+  ].filter(Boolean).join(" · ");
+}
+
+function soilView(catalogue, part, curve) {
+  const soil = readSoil(catalogue, part, curve);
+  const rank = (fit) => (fit.objective === "retention" ? 0 : 1);
+  const usable = soil.fits.filter((fit) => fit.status === "ok").sort((a, b) =>
+    rank(a) - rank(b) || compare(a.objective, b.objective, 1) || compare(a.aicc, b.aicc, 1));
+  const skipped = soil.fits.filter((fit) => fit.status !== "ok");
+  const best = usable.find((fit) => fit.why);
+  const joint = usable.find((fit) => fit.objective === "joint" && fit.model === "vg_mualem");
+  const chosen = new Set([best ?? usable[0], joint].filter(Boolean));
+  const [drawn, tables] = [html("div", { class: "plots" }), html("div", { class: "parameters" })];
+  const band = html("input", { type: "checkbox", id: "band", checked: "", onchange: redraw });
+
+  function redraw() {
+    [...chosen].forEach((fit, i) => {
+      fit.look = { stroke: COLOURS[i % COLOURS.length], "stroke-dasharray": DASHES[i % DASHES.length] };
+    });
+    drawn.replaceChildren(...plots(soil, [...chosen], band.checked));
+    tables.replaceChildren(...[...chosen].map((fit) => parameterTable(catalogue, fit)));
+    legend.replaceChildren(...[...chosen].map((fit) => html("span", {}, swatch(fit.look), `${fit.label}\u2003`)));
+  }
+
+  function row(fit) {
+    const onchange = (event) => {
+      chosen[event.target.checked ? "add" : "delete"](fit);
+      redraw();
+    };
+    const box = html("input", { type: "checkbox", value: fit.label, checked: chosen.has(fit) && "", onchange });
+    return html("tr", {}, html("td", {}, html("label", {}, box, ` ${fit.label}`, fit.why && " ★")),
+      [fit.rmse_theta, fit.rmse_log10_k].map((value) => numberCell(figures(value, 2))),
+      numberCell(figures(fit.aicc, 4)), html("td", {}, chips(catalogue, fit.flags)));
+  }
+
+  const legend = html("span");
+  redraw();
+  return [
+    html("h1", {}, curve.code, curve.name && ` · ${curve.name}`, curve.is_synthetic && " (synthetic)"),
+    html("p", { class: "quiet" }, describe(curve, soil.properties)),
+    html("p", { class: "finding" }, best
+      ? [html("strong", {}, `Recommended: ${best.model}`), ` (${best.why}). `, chips(catalogue, best.flags)]
+      : "No recommendation: this curve has no standard retention fit."),
+    html("p", { class: "quiet" }, legend, html("label", {}, band, " 95% bands")),
+    drawn,
+    tables,
+    usable.length > 0 && [html("h2", {}, "Fits"), html("div", { class: "scroll" },
+      html("table", { class: "sortable", id: "fits" },
+        headings(["show", "RMSE θ", "RMSE log₁₀ K", "AICc", "flags"], 1, 3), html("tbody", {}, usable.map(row))))],
+    skipped.length > 0 && html("details", {}, html("summary", {}, `${skipped.length} fits were not made`),
+      html("ul", { class: "quiet" }, skipped.map((fit) => html("li", {}, `${fit.label}: ${fit.reason}`)))),
+    html("h2", {}, "Source"),
+    soil.properties.citation && html("p", {}, soil.properties.citation),
+    soil.sources.map(([name, sha256]) => html("p", { class: "quiet checksum" }, `${name}, SHA-256 ${sha256}`)),
+    soil.issues.length > 0 && html("details", {}, html("summary", {}, `${soil.issues.length} values set aside or doubted`),
+      html("ul", { class: "quiet" }, soil.issues.map((issue) => html("li", {}, issue.join(": "))))),
+  ];
+}
