@@ -41,5 +41,6 @@ FLAGS = (
     Flag("data_above_porosity", False, "A measured θ is more than 0.05 above the porosity"),
 )
 
+NEAR_SATURATION_CM = 10.0
 FIELD_CAPACITY_CM = 330.0
 WILTING_POINT_CM = 15000.0

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.optimize import isotonic_regression
 
 from matric.hydraulics.arrays import Floats, as_floats, as_suction
+from matric.hydraulics.flags import NEAR_SATURATION_CM
 from matric.hydraulics.errors import InputError, unknown
 
 EXPONENTS = {
@@ -33,6 +34,8 @@ class Polygon:
     theta_max: float
     lam: float
     inflection_cm: float
+    reaches_saturation: bool
+    """Whether the wettest point is within 10 cm of zero suction."""
 
     def saturation_at_theta(self, theta: ArrayLike) -> Floats:
         span = self.theta_max - self.theta_r
@@ -62,6 +65,35 @@ class Polygon:
             pores = s * self._integral(s, 2, 0) - self._integral(s, 2, 1)
         power = EXPONENTS[method] if exponent is None else exponent
         return (s**power * pores / pores[-1])[:-1].reshape(np.shape(se))[()]
+
+    def compare(
+        self,
+        k: ArrayLike,
+        *,
+        theta: ArrayLike | None = None,
+        suction_cm: ArrayLike | None = None,
+        ks: float = np.nan,
+    ) -> "Comparison":
+        """Set measured K, given by θ or by suction, against the polygon's predictions.
+
+        Se = 1 is the wettest retention point. So K is scaled by Ks only if that point is near
+        saturation; otherwise the predictions are matched at the wettest K that the polygon covers.
+        ln K is averaged at equal Se and interpolated linearly, and never extrapolated.
+        """
+        if (theta is None) == (suction_cm is None) or not (as_floats(k, "k") > 0).all():
+            raise InputError("Give K above zero, with either theta or suction_cm.")
+        is_relative = self.reaches_saturation and ks > 0
+        log_k = np.log(as_floats(k, "k") / (ks if is_relative else 1))
+        if theta is not None:
+            se = self.saturation_at_theta(theta)
+        elif suction_cm is not None:
+            h, wettest = as_suction(suction_cm), self.suction_cm[-1]
+            if not self.reaches_saturation and h.min() < wettest < h.max():
+                order = np.argsort(h)
+                at_wettest = np.interp(wettest, h[order], log_k[order])
+                h, log_k = np.append(h[h > wettest], wettest), np.append(log_k[h > wettest], at_wettest)
+            se = self.saturation_at_suction(h)
+        return _comparison(self, se, log_k, is_relative=bool(is_relative))
 
     def _integral(self, s: Floats, eta: int, moment: int) -> Floats:
         """∫₀^s S^moment ψ^-η dS, exactly over the tail and each side of the polygon."""
@@ -99,6 +131,7 @@ def polygon(suction_cm: ArrayLike, theta: ArrayLike) -> Polygon:
     if len(levels) < 3:
         raise InputError("fewer than 3 measured suctions")
     falling = isotonic_regression(np.bincount(level, measured) / count, weights=count, increasing=False).x
+    reaches_saturation = bool(levels[0] <= NEAR_SATURATION_CM)
     levels[0] = levels[0] or levels[1] / 2
     steepest = int(np.argmin(np.diff(falling) / np.diff(levels)))
     first = min(steepest, len(levels) - 3)
@@ -106,7 +139,7 @@ def polygon(suction_cm: ArrayLike, theta: ArrayLike) -> Polygon:
         raise InputError("θ does not fall with suction to a value above zero")
     theta_r, lam = _residual(levels[first:], falling[first:])
     se = (falling - theta_r) / (falling[0] - theta_r)
-    return Polygon(levels[::-1], se[::-1], theta_r, float(falling[0]), lam, float(levels[first]))
+    return Polygon(levels[::-1], se[::-1], theta_r, float(falling[0]), lam, float(levels[first]), reaches_saturation)
 
 
 def _residual(suction_cm: Floats, theta: Floats) -> tuple[float, float]:
@@ -139,8 +172,7 @@ class Comparison:
         return float(np.sqrt(np.trapezoid(difference**2, self.se) / np.ptp(self.se)))
 
 
-def comparison(shape: Polygon, se: Floats, log_k: Floats, *, is_relative: bool) -> Comparison:
-    """ln K is averaged at equal Se and interpolated linearly; it is never extrapolated."""
+def _comparison(shape: Polygon, se: Floats, log_k: Floats, *, is_relative: bool) -> Comparison:
     se, log_k = se[se > 0], log_k[se > 0]
     if is_relative and not (se == 1).any():
         se, log_k = np.append(se, 1.0), np.append(log_k, 0.0)

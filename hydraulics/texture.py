@@ -30,7 +30,7 @@ PARTICLE_DENSITY_G_CM3 = 2.65
 _ROCKY = r"\b(rocky?|stony|gravell?y|gravel|cobbly|cherty|channery|shaly|slaty|flaggy|bouldery)\b"
 _MODIFIERS = rf"{_ROCKY}|\b(very|extremely|fine|coarse|medium|light|heavy|soil)\b"
 _OTHER_NAMES = {
-    "sandy": "sand", "silty loam": "silt loam", "s": "sand", "ls": "loamy sand", "sl": "sandy loam",
+    "silty loam": "silt loam", "s": "sand", "ls": "loamy sand", "sl": "sandy loam",
     "fsl": "sandy loam", "si": "silt", "sil": "silt loam", "l": "loam", "scl": "sandy clay loam",
     "sicl": "silty clay loam", "cl": "clay loam", "sc": "sandy clay", "sic": "silty clay",
     "c": "clay",

@@ -162,11 +162,13 @@ class Collector:
         self.issues(unknown, (f"texture {t!r} is not a USDA class" for t in unknown.texture_recorded))
         parts = soils[["sand_fraction", "silt_fraction", "clay_fraction"]]
         is_whole = (parts.sum(axis=1, skipna=False) - 1).abs() < 0.05
-        by_sizes = {i: texture.classify(*parts.loc[i]) for i in soils.index[is_whole & recorded.isna()]}
+        is_rocky = recorded.fillna("").map(texture.is_rocky).astype(bool)
+        unclassified = soils.index[is_whole & classes.isna() & ~is_rocky]
+        by_sizes = {i: texture.classify(*parts.loc[i]) for i in unclassified}
         porosity, source = porosity_of(soils)
         return soils.assign(
             texture=classes.astype("str").fillna(pd.Series(by_sizes, dtype="str")),
-            is_rocky=recorded.fillna("").map(texture.is_rocky).astype(bool),
+            is_rocky=is_rocky,
             is_synthetic=soils.is_synthetic.astype(float) > 0,
             porosity=porosity,
             porosity_source=source,

@@ -84,24 +84,23 @@ class Analyses:
             raise InputError("no K data")
         if isinstance(shape, str):
             raise InputError(shape)
-        if len(theta) >= min(3, len(log_h)) and theta.size:
-            se, log_k = shape.saturation_at_theta(theta), by_theta
-        else:
-            se, log_k = shape.saturation_at_suction(np.exp(log_h)), by_suction
         ks = 1.0 if curves.is_relative[number] else curves.ks_cm_day[number]
-        return polygon.comparison(shape, se, log_k - np.log(np.nan_to_num(ks, nan=1)), is_relative=ks > 0)
+        if len(theta) >= min(3, len(log_h)) and theta.size:
+            return shape.compare(theta=theta, k=np.exp(by_theta), ks=ks)
+        return shape.compare(suction_cm=np.exp(log_h), k=np.exp(by_suction), ks=ks)
 
     def _deviations(self, variants: dict[str, tuple[str, float | None]]) -> Rows:
         values = np.full((len(self.curves), len(variants)), np.nan)
         for row, (comparison, _) in zip(values, self._comparisons, strict=True):
             if comparison:
                 row[:] = [comparison.deviation(*variant) for variant in variants.values()]
-        source = np.where(np.isnan(self.curves.ks_cm_day), "matched", "measured")
+        is_scaled = [bool(comparison and comparison.is_relative) for comparison, _ in self._comparisons]
+        source = np.where(self.curves.is_relative, "relative", "measured")
         return rows.of_values(
             dict.fromkeys(variants, "-"),
             values,
             [reason for _, reason in self._comparisons],
-            ks_source=np.where(self.curves.is_relative, "relative", source),
+            ks_source=np.where(is_scaled, source, "matched"),
             n_points=[len(comparison.se) if comparison else 0 for comparison, _ in self._comparisons],
         )
 

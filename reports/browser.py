@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from matric.hydraulics.arrays import Floats
 from matric.hydraulics.bands import student_t
 from matric.hydraulics.flags import FLAGS
 from matric.hydraulics.registry import MODELS
@@ -35,6 +36,7 @@ _SOIL = [
     "texture_recorded", "horizon", "depth_top_cm", "depth_bottom_cm", "bulk_density_g_cm3", "porosity",
     "porosity_source", "ks_cm_day", "sand_fraction", "silt_fraction", "clay_fraction", "citation",
 ]  # fmt: skip
+_DIGITS = {"value": 7, "std_error": 5, "suction_cm": 6, "theta": 6, "aicc": 5}
 _POINT = ["setting", "branch", "kind", "suction_cm", "theta", "k_cm_day", "k_relative"]
 
 
@@ -71,9 +73,17 @@ def _packed(content: object) -> str:
 
 
 def _rows(frame: pd.DataFrame) -> list[list[Any]]:
-    """Plain lists, with None for what is missing and numbers to 10 decimals."""
-    rows: list[list[Any]] = json.loads(frame.to_json(orient="values"))
+    """Plain lists, with None for what is missing, and no more digits than the page can use."""
+    floats = {name: _rounded(frame[name].to_numpy(float), _DIGITS.get(name, 4)) for name in frame.select_dtypes("float")}
+    rows: list[list[Any]] = json.loads(frame.assign(**floats).to_json(orient="values", double_precision=15))
     return rows
+
+
+def _rounded(values: Floats, digits: int) -> Floats:
+    with np.errstate(all="ignore"):
+        scale = 10 ** np.minimum(digits - 1 - np.floor(np.log10(np.abs(values))), 30)
+        rounded: Floats = np.round(values * scale) / scale
+    return rounded
 
 
 def _grouped(frame: pd.DataFrame, key: str, columns: list[str]) -> dict[Any, list[list[Any]]]:
@@ -97,6 +107,9 @@ def _parts(data: Snapshot, soils: pd.DataFrame) -> Iterator[dict[str, Any]]:
     files = _grouped(data["sources"], "load_id", ["source", "sha256"])
     for number, own in soils.merge(data.notes.drop_duplicates("soil_id"), how="left").groupby("part"):
         part = {name: frame.iloc[indices[name].get(number, [])] for name, frame in by_part.items()}
+        # The matrix is symmetric, so each parameter needs its correlations with those before it only.
+        rows = zip(part["parameters"].correlations, part["parameters"].position, strict=True)
+        part["parameters"] = part["parameters"].assign(correlations=[row[: n - 1].round(7) for row, n in rows])
         sources = _grouped(part["points"].drop_duplicates(["soil_id", "source"]), "soil_id", ["source"])
         groups = {
             "fits": _grouped(part["fits"], "soil_id", ["setting", "branch", *_FIT]),

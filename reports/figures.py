@@ -81,7 +81,8 @@ def ssq_ratios(data: Snapshot) -> Figure | None:
             ratios = (rows[f"ssq_{model}"] + 1e-12) / (rows.ssq_vg_free + 1e-12)
             shares = np.linspace(0, 1, 201)
             axes.plot(ratios.quantile(shares), 100 * shares, label=case, **style.line(number))
-        axes.set(xscale="log", xlim=(0.9, 100), title=f"{label}, {len(rows):,} curves")
+        style.log_axis(axes, "x", (0.9, 100))
+        axes.set(title=f"{label}, {len(rows):,} curves")
         axes.set(xlabel="SSQ / SSQ₁ (-)", ylabel="Curves with a lower ratio (%)")
     style.shared_legend(figure)
     return figure
@@ -93,7 +94,7 @@ def restricted_cases(data: Snapshot) -> Figure | None:
     rows = rows.join(data.soils[["texture", "name"]], on=["dataset", "code"]).sort_values("ssq_vg_free")
     printed = pd.concat([data[v] for v in ("restricted_cases_vs_published", "ssq_vs_published")]).dropna(subset="code")
     is_printed = rows.set_index(["dataset", "code"]).index.isin(list(zip(printed.dataset, printed.code, strict=True)))
-    full = rows[rows.n_points >= min(9, rows.n_points.max())] if len(rows) else rows
+    full = rows[(rows.n_points >= 9) & (rows.setting == "lab")]
     classes = [full[full.texture == name] for name in ("sand", "sandy loam", "silt loam", "loam", "clay loam", "clay")]
     typical = [group.iloc[[len(group) // 2]] for group in classes if len(group)]
     chosen = pd.concat([rows[is_printed], *typical, rows]).drop_duplicates(CURVE).head(6)
@@ -105,7 +106,7 @@ def restricted_cases(data: Snapshot) -> Figure | None:
         fits = {fit.name: fit for fit in data.fits(curve, objective="retention")}
         lines = [(fits[m], style.line(i) | {"label": case}) for i, (m, case) in enumerate(_CASES.items()) if m in fits]
         draw_retention(axes, data.measured(curve), lines)
-        about = next((row[key] for key in ("texture", "name") if isinstance(row[key], str)), row["dataset"])
+        about = next((row[key] for key in ("name", "texture")[:: 1 if row["code"] in set(printed.code) else -1] if isinstance(row[key], str)), row["dataset"])
         axes.set_title(style.plain(f"{row['code']}, {about}", row["is_synthetic"]))
     style.shared_legend(figure)
     return figure
@@ -156,7 +157,8 @@ def drainage(data: Snapshot) -> Figure | None:
         measured = data.measured(curve).k_by_theta
         axes.plot(*measured, **style.POINTS, label="K given with the data")
         span = measured[1] if measured[1].size else np.maximum(ranges, 1e-8)
-        axes.set(yscale="log", ylim=(min(span) / 10, max(span) * 10), xlim=(theta.min() - 0.01, theta.max() + 0.01))
+        style.log_axis(axes, "y", (min(span) / 10, max(span) * 10))
+        axes.set(xlim=(theta.min() - 0.01, theta.max() + 0.01))
         axes.set(xlabel=style.THETA, ylabel="Conductivity K (cm/day)")
         axes.set_title(style.plain(curve[1], rows.is_synthetic.iloc[0]))
     style.shared_legend(figure, 6)

@@ -45,7 +45,7 @@ def _sentences(own: dict[str, pd.DataFrame]) -> Iterator[tuple[str, str]]:
         if len(ranking) > 2:
             standard = ranking.place.get("vg_mualem")
             rest = f" vg_mualem is number {standard} of {len(ranking)}." if standard else ""
-            yield anchor, f"{measure}, the first three models are {', '.join(ranking.index[:3])}.{rest}"
+            yield anchor, "{}, the best models are {}, {} and {}.{}".format(measure, *ranking.index[:3], rest)
     if len(own["ssq_summary"]):
         best = own["ssq_summary"].iloc[0]
         yield "van-genuchten-nielsen", (

@@ -85,4 +85,4 @@ def _draw_conductivity(axes: Any, points: Measured, lines: Sequence[tuple[Fitted
     axes.plot(x, k, **style.POINTS)
     axes.set(ylabel="K/Ks (-)" if is_relative else "Conductivity K (cm/day)", **{"xlabel": style.THETA} if is_by_theta else {})
     if k.size:
-        axes.set(yscale="log", ylim=(k.min() / 30, k.max() * 30))
+        style.log_axis(axes, "y", (k.min() / 30, k.max() * 30))

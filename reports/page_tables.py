@@ -75,8 +75,11 @@ def _cell(row: dict[Any, Any], column: str) -> Cell:
         return Cell("yes" if value else "no")
     if isinstance(value, int | float):
         if below:
-            difference = number(row[f"{column}_difference"], column)
-            below += f" ({'' if difference[0] in '−' else '+'}{difference})"
+            difference = row[f"{column}_difference"]
+            # To the last digit that the published value is shown with.
+            digits = 2 - int(np.floor(np.log10(abs(published) or 1)))
+            difference = round(difference, digits)
+            below += f" ({'+' * (difference > 0)}{number(difference + 0.0, column)})"
         return Cell(number(value, column), below, is_number=True)
     if isinstance(value, pd.Timestamp):
         return Cell(value.strftime("%Y-%m-%d %H:%M"))
@@ -88,13 +91,12 @@ def _cell(row: dict[Any, Any], column: str) -> Cell:
     return Cell(value.replace(",", ", ") if column == "flags" else str(value))
 
 
-def page_table(table: Table, frame: pd.DataFrame) -> PageTable:
+def page_table(table: Table, frame: pd.DataFrame, dataset_order: "pd.Series[float]") -> PageTable:
     view = next(view for view in views.definitions() if view.name == table.view)
     frame = frame.query(table.rows) if table.rows and len(frame) else frame
-    n_lacking = 0
-    if table.view.endswith("_vs_published") and "code" in frame:
-        n_lacking = int(frame.code.isna().sum())
-        frame = frame.sort_values("code", key=pd.Series.isna, kind="stable")
+    if "dataset" in frame:
+        frame = frame.sort_values("dataset", key=lambda names: names.map(dataset_order), kind="stable")
+    n_lacking = int(frame.code.isna().sum()) if {"code", "catalogue_index"} <= set(frame) else 0
     columns = [
         column
         for column in frame

@@ -104,8 +104,8 @@ SECTIONS = (
         "K predicted straight from the measured retention points, and its deviation D from the "
         "measured K in steps of 0.02 in Se. Repeated points are averaged, points where θ rises with "
         "suction are pooled with their neighbours, and a point at zero suction moves to half the next "
-        "suction. The inflection is the wet end of the steepest side. K is scaled by the measured Ks, "
-        "or else matched at the wettest measurement.",
+        "suction. The inflection is the wet end of the steepest side. K is scaled by the measured Ks "
+        "if the retention points reach saturation, and is otherwise matched at its wettest point.",
         (
             Table("conductivity_method_summary", "The methods compared"),
             Table("conductivity_exponent_summary", "Table 2: D against the exponent"),

@@ -30,6 +30,7 @@ def write_report(store: Store, folder: Path) -> Path:
         lstrip_blocks=True,
     )
     datasets = data["datasets"]
+    by_size = datasets.set_index("dataset").n_curves.rank(method="first", ascending=False)
     shared = {
         "version": version("matric"),
         "written": datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
@@ -49,7 +50,7 @@ def write_report(store: Store, folder: Path) -> Path:
             },
             "findings": findings.findings(data),
             "attention": list(findings.attention(data)),
-            "sections": [(s, [page_table(table, data[table.view]) for table in s.tables]) for s in SECTIONS],
+            "sections": [(s, [page_table(t, data[t.view], by_size) for t in s.tables]) for s in SECTIONS],
             "figures": _write_figures(data, draft),
             "bulk_views": list(BULK_VIEWS),
             "most_rows": MOST_ROWS,

@@ -13,8 +13,8 @@ from matric.schema.store import Store
 from matric.schema.stored_fits import fitted_models, measured
 
 CURVE = ["dataset", "code", "setting", "branch"]
-BULK_VIEWS = {"soils": "dataset, code", "fits": "fit_id", "fit_parameters": "fit_id, position"}
-"""Written as CSV and used by the browser, but too long for a table on the page."""
+BULK_VIEWS = {"soils": "dataset, code", "fits": "fit_id", "vg_mualem_fits": "fit_id"}
+"""Written as CSV, but too long for a table on the page."""
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,6 @@ class Snapshot:
 
 def read_snapshot(store: Store) -> Snapshot:
     orders = {table.view: table.order for section in SECTIONS for table in section.tables} | BULK_VIEWS
-    orders.pop("fit_parameters")
     with store.open_existing().reading() as connection:
         views = {
             view: frames.read(connection, f"SELECT * FROM {view}" + f" ORDER BY {order}" * bool(order))
@@ -72,5 +71,4 @@ def read_snapshot(store: Store) -> Snapshot:
             """SELECT soil_id, n.value AS citation FROM note_records n JOIN soils USING (soil_id)
             WHERE kind = 'publication'""",
         )
-    views["fit_parameters"] = parameters.drop(columns="correlations")
     return Snapshot(views, points, parameters, notes)

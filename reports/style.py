@@ -8,6 +8,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullLocator
 
 from matric.hydraulics.arrays import Floats
 
@@ -56,12 +57,27 @@ def plain(text: str, is_synthetic: bool = False) -> str:
     return short.replace("$", r"\$") + " (synthetic)" * bool(is_synthetic)
 
 
+def power_of_ten(value: float, position: object = None) -> str:
+    """A tick's label as plain text, which stays editable in an SVG."""
+    if value <= 0 or 0.01 <= value <= 1000:
+        return f"{value:g}"
+    return "10" + str(round(np.log10(value))).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+
+
+def log_axis(axes: Any, name: str, limits: tuple[float, float]) -> None:
+    axes.set(**{f"{name}scale": "log", f"{name}lim": limits})
+    axis = getattr(axes, f"{name}axis")
+    axis.set_major_formatter(power_of_ten)
+    axis.set_minor_locator(NullLocator())
+
+
 def suction_axis(axes: Any, measured_cm: Floats) -> Floats:
     """A log axis with a short linear stretch that takes in zero. Returns suctions to draw on it."""
     positive = measured_cm[measured_cm > 0]
     first = 10 ** np.floor(np.log10(np.clip(positive.min(initial=1), 1e-2, 1)))
     last = 2 * positive.max(initial=50)
     axes.set_xscale("symlog", linthresh=first, linscale=0.4)
+    axes.xaxis.set_major_formatter(power_of_ten)
     axes.set(xlim=(-0.25 * first, last), xlabel="Suction (cm)")
     return np.concatenate([np.linspace(0, first, 8, endpoint=False), np.geomspace(first, last, 260)])
 

@@ -53,9 +53,10 @@ function reach(fit, curve, h) {
     return Math.abs(change) < 1e-15 ? 0 : ((std_error ?? NaN) * change) / (2 * step);
   });
   let variance = 0;
-  shares.forEach((a, i) => shares.forEach((b, j) => {
-    variance += a * b * (fit.parameters[i].correlations[j] ?? 0);
-  }));
+  shares.forEach((share, i) => {
+    variance += share * share;
+    fit.parameters[i].correlations.forEach((r, j) => (variance += 2 * share * shares[j] * r));
+  });
   return fit.student_t * Math.sqrt(Math.max(variance, 0));
 }
 
