@@ -17,6 +17,7 @@ from matric.hydraulics.equations import curve
 from matric.hydraulics.flags import FIELD_CAPACITY_CM, WILTING_POINT_CM
 from matric.hydraulics.symbolic.numeric import evaluate
 
+POOR_RMSE = 0.015
 _K_CHECKED_AT = np.concatenate([[LOG_SATURATED], np.log(np.logspace(-2, 6.5, 69))])
 
 
@@ -89,7 +90,10 @@ def plant_water(model: Definition, values: Mapping[str, Floats], points: Points)
     """θ at field capacity and wilting point, and whether those suctions lie beyond the data."""
     found: dict[str, Any] = {}
     first, last = points.lowest(points.x), points.highest(points.x)
-    for name, suction_cm in (("field_capacity", FIELD_CAPACITY_CM), ("wilting_point", WILTING_POINT_CM)):
+    for name, suction_cm in (
+        ("field_capacity", FIELD_CAPACITY_CM),
+        ("wilting_point", WILTING_POINT_CM),
+    ):
         x = math.log(suction_cm)
         found[name] = evaluate(curve(model, "theta"), {**values, "x": x})
         # 300 cm and 14,000 cm are as good as measured at the suction itself.

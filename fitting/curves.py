@@ -68,10 +68,15 @@ class Curves:
 
         weight = np.where(np.isnan(column("weight")), 1.0, column("weight"))
         log_h, theta, ks = log_suction(column("suction_cm")), column("theta"), of_soil("ks_cm_day")
-        k = np.where(np.isnan(column("k_cm_day")), column("k_relative") * ks[owner], column("k_cm_day"))
+        k = np.where(
+            np.isnan(column("k_cm_day")), column("k_relative") * ks[owner], column("k_cm_day")
+        )
         is_relative = np.bincount(owner, np.isfinite(k), n_curves) == 0
         log_k = np.log(np.where(is_relative[owner], column("k_relative"), k))
-        log_d, log_slope = np.log(column("diffusivity_cm2_day")), np.log(column("depth_cm") / column("time_day"))
+        log_d, log_slope = (
+            np.log(column("diffusivity_cm2_day")),
+            np.log(column("depth_cm") / column("time_day")),
+        )
         flowing = np.where(theta > 0, theta, np.nan)
         return cls(
             points(log_h, np.where(np.isnan(log_k) & np.isnan(log_d), theta, np.nan)),

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from matric.fitting.checklist import plant_water, raised_flags
+from matric.fitting.checklist import POOR_RMSE, plant_water, raised_flags
 from matric.fitting.curves import Curves
 from matric.fitting.matching import match
 from matric.fitting.objectives import set_up
@@ -33,7 +33,9 @@ def fit_table(solver: Solver, model: Definition, objective: str) -> FitTable:
         table = assess(solution, objective, solver.curves)
         # One K is matched exactly; the error over all of them shows what the prediction is worth.
         on_all = _conductivity_statistics(replace(solution, problem=problem))
-        return replace(table, statistics={**table.statistics, "rmse_log10_k": on_all["rmse_log10_k"]})
+        return replace(
+            table, statistics={**table.statistics, "rmse_log10_k": on_all["rmse_log10_k"]}
+        )
 
 
 def assess(solution: Solution, objective: str, curves: Curves) -> FitTable:
@@ -65,6 +67,7 @@ def assess(solution: Solution, objective: str, curves: Curves) -> FitTable:
         return FitTable(problem.model.name, objective, solution.skips, found, statistics)
     statistics |= plant_water(problem.model, values, retention[0].points)
     raised = raised_flags(problem.model, found, curves, retention[0].points)
+    raised["poor_fit"] = rmse_theta > POOR_RMSE
     if "ks" in values:
         flow = _conductivity_statistics(solution)
         statistics["rmse_log10_k"] = flow["rmse_log10_k"]

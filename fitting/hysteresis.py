@@ -56,7 +56,12 @@ def _with_ratio(found: Estimates, n_points: Integers) -> Estimates:
     covariance = found.correlation[:, d, w] * relative[:, d] * relative[:, w]
     error = np.sqrt(relative[:, d] ** 2 + relative[:, w] ** 2 - 2 * covariance)
     factor = np.exp(np.minimum(student_t(n_points - len(PARAMETERS)) * error, 100))
-    added = {"value": ratio, "std_error": ratio * error, "ci_low": ratio / factor, "ci_high": ratio * factor}
+    added = {
+        "value": ratio,
+        "std_error": ratio * error,
+        "ci_low": ratio / factor,
+        "ci_high": ratio * factor,
+    }
     added |= dict.fromkeys(("is_fixed", "is_at_bound"), np.zeros(len(ratio), dtype=bool))
     return Estimates(
         parameters=(*PARAMETERS, Parameter("alpha_ratio", "α_w/α_d", 0, np.inf)),

@@ -21,7 +21,9 @@ def match(problem: Problem, skips: Skips, retention: Solution) -> Solution:
     values = dict(zip(problem.slots, problem.low.T, strict=True)) | retention.values
     values["ks"] = np.ones(problem.n_curves)
     diverges = ~np.asarray(has_conductivity(model, values, model.theory))
-    skips.add(diverges & np.isfinite(values["theta_s"]), "the conductivity integral diverges (n ≤ η)")
+    skips.add(
+        diverges & np.isfinite(values["theta_s"]), "the conductivity integral diverges (n ≤ η)"
+    )
 
     is_fixed = problem.low[:, slot] == problem.high[:, slot]
     is_open, ks, terms = ~is_fixed, problem.low[:, slot].copy(), [problem.terms[0]]
@@ -38,7 +40,9 @@ def match(problem: Problem, skips: Skips, retention: Solution) -> Solution:
         penalty = np.abs(se - MATCHING_SATURATION) - 1e-9 * x
         term = replace(term, points=points.best(np.where(is_usable, penalty, np.inf)))
         measured, unscaled = term.points.y, problem.predict(term, values)
-        ks[term.points.owner] = measured / unscaled if term.is_unlogged else np.exp(measured - unscaled)
+        ks[term.points.owner] = (
+            measured / unscaled if term.is_unlogged else np.exp(measured - unscaled)
+        )
         is_open = is_open & (term.points.count == 0)
         terms.append(term)
     skips.add(is_open, "no K or D between θr and saturation")

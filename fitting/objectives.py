@@ -58,7 +58,9 @@ def weighted(terms: list[Term], retention: Points, settings: Settings) -> list[T
 def bounds(
     parameters: tuple[Parameter, ...], curves: Curves, settings: Settings, skips: Skips
 ) -> tuple[Floats, Floats]:
-    low, high = np.tile(np.array([settings.range(p) for p in parameters]).T[:, None], (len(curves), 1))
+    low, high = np.tile(
+        np.array([settings.range(p) for p in parameters]).T[:, None], (len(curves), 1)
+    )
     for i, parameter in enumerate(parameters):
         word = settings.fixed(parameter)
         if isinstance(word, str):
@@ -72,7 +74,9 @@ def bounds(
     return low, high
 
 
-def set_up(model: Definition, objective: str, curves: Curves, settings: Settings) -> tuple[Problem, Skips]:
+def set_up(
+    model: Definition, objective: str, curves: Curves, settings: Settings
+) -> tuple[Problem, Skips]:
     skips, retention = Skips(len(curves)), curves.retention
     parameters, flow = model.parameters, []
     if objective != "retention":

@@ -60,7 +60,9 @@ class Problem:
         for i, parameter in enumerate(self.parameters):
             value = np.clip(from_search(parameter, u[:, i]), self.low[:, i], self.high[:, i])
             for bound in (self.low[:, i], self.high[:, i]):
-                value = np.where(np.abs(u[:, i] - to_search(parameter, bound)) < 1e-13, bound, value)
+                value = np.where(
+                    np.abs(u[:, i] - to_search(parameter, bound)) < 1e-13, bound, value
+                )
             values[parameter.name] = value
         return values
 
@@ -126,7 +128,9 @@ class Problem:
 
     def _corners(self) -> tuple[Integers, Floats]:
         """An air entry meets a corner at each measured suction; θs, at each θ with a K."""
-        found = {i: self.log_suctions for i, p in enumerate(self.parameters) if p.role == "air_entry"}
+        found = {
+            i: self.log_suctions for i, p in enumerate(self.parameters) if p.role == "air_entry"
+        }
         if any(term.is_by_theta for term in self.terms):
             found[self.slots["theta_s"]] = self.thetas
         width = max((table.shape[1] for table in found.values()), default=0)

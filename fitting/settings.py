@@ -40,7 +40,9 @@ class Settings:
         if not 0 < self.loss_scale < math.inf:
             raise InputError(f"The loss scale must be above zero, but is {self.loss_scale}.")
         object.__setattr__(self, "fix", {k: _fixed(k, v) for k, v in sorted(self.fix.items())})
-        object.__setattr__(self, "bounds", {k: _range(k, v) for k, v in sorted(self.bounds.items())})
+        object.__setattr__(
+            self, "bounds", {k: _range(k, v) for k, v in sorted(self.bounds.items())}
+        )
 
     @property
     def is_robust(self) -> bool:
@@ -60,7 +62,9 @@ class Settings:
 
     def label(self) -> str:
         """A name for settings that were given none."""
-        parts = [f"{k}={v if isinstance(v, str) else format(v, '.15g')}" for k, v in self.fix.items()]
+        parts = [
+            f"{k}={v if isinstance(v, str) else format(v, '.15g')}" for k, v in self.fix.items()
+        ]
         parts += [f"{k}={low:.15g}:{high:.15g}" for k, (low, high) in self.bounds.items()]
         parts += [f"{k}={v}" for k, v in self.changes().items() if k not in ("fix", "bounds")]
         return ",".join(parts) or "default"
@@ -101,7 +105,11 @@ class Settings:
     def _check_model(self, model: Definition, parameters: Iterable[Parameter]) -> None:
         fixed, ranges = {}, {}
         for parameter in parameters:
-            name, value, bounds = parameter.name, self.fixed(parameter), self.given_bounds(parameter)
+            name, value, bounds = (
+                parameter.name,
+                self.fixed(parameter),
+                self.given_bounds(parameter),
+            )
             if bounds and isinstance(value, float) and not bounds[0] <= value <= bounds[1]:
                 raise InputError(f"{name} is fixed at {value:g}, outside its bounds {bounds}.")
             if bounds and value is not None:

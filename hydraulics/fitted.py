@@ -67,7 +67,10 @@ class FittedModel(Model):
         return self.field_capacity - self.wilting_point
 
     def band(
-        self, suction_cm: ArrayLike, of: Literal["theta", "conductivity"] = "theta", level: float = 0.95
+        self,
+        suction_cm: ArrayLike,
+        of: Literal["theta", "conductivity"] = "theta",
+        level: float = 0.95,
     ) -> tuple[Any, Any]:
         """The lower and upper edge of the curve's pointwise confidence band.
 
@@ -91,7 +94,9 @@ class FittedModel(Model):
 
     def _values(self) -> dict[str, float]:
         if self.status != "ok":
-            raise InputError(f"There is no {self.name} curve; the fit {self.status}: {self.reason}.")
+            raise InputError(
+                f"There is no {self.name} curve; the fit {self.status}: {self.reason}."
+            )
         return super()._values()
 
     def __repr__(self) -> str:
@@ -99,7 +104,11 @@ class FittedModel(Model):
             return f"<{self.name} fit {self.status}: {self.reason}>"
         lines = [f"<{self.name} fit to {self.n_points} points, RMSE {self.rmse_theta:.2g}"]
         for name, value in self.parameters.items():
-            limits = "95%: {:.4g} to {:.4g}".format(*self.limits[name]) if name in self.limits else "held"
+            limits = (
+                "95%: {:.4g} to {:.4g}".format(*self.limits[name])
+                if name in self.limits
+                else "held"
+            )
             lines.append(f"  {name:8}{value:<10.4g}{limits}")
         return "\n".join(lines + [f"  flags: {', '.join(self.flags)}"] * bool(self.flags)) + ">"
 

@@ -19,6 +19,7 @@ FLAGS = (
         "The data do not pin a parameter down: two standard errors span a factor of 10 in a "
         "positive parameter, 0.5 in a weight or 0.1 in θs, or the errors do not exist",
     ),
+    Flag("poor_fit", True, "The RMSE in θ is above 0.015"),
     Flag(
         "theta_s_above_porosity",
         True,

@@ -30,9 +30,7 @@ class Hysteresis:
         alpha = self.alpha_d if branch == "drying" else self.alpha_w
         return model("vg_mualem", theta_r=self.theta_r, theta_s=self.theta_s, alpha=alpha, n=self.n)
 
-    def scanning(
-        self, suction_cm: ArrayLike, branch: Branch, reversal: tuple[float, float]
-    ) -> Any:
+    def scanning(self, suction_cm: ArrayLike, branch: Branch, reversal: tuple[float, float]) -> Any:
         """θ on the curve that leaves the reversal point, a pair of suction and θ.
 
         The scaled curves can leave the main loop; where they would, they follow its edge.
@@ -71,5 +69,8 @@ class Hysteresis:
         return shaped_like(theta, suction_cm)
 
     def _loop(self, suction_cm: ArrayLike) -> tuple[Any, Any]:
-        drying, wetting = self.main("drying").theta(suction_cm), self.main("wetting").theta(suction_cm)
+        drying, wetting = (
+            self.main("drying").theta(suction_cm),
+            self.main("wetting").theta(suction_cm),
+        )
         return np.minimum(drying, wetting), np.maximum(drying, wetting)

@@ -80,7 +80,12 @@ def infiltration(
     initial_suction_cm: float = INITIAL_SUCTION_CM,
 ) -> Infiltration:
     """The Green-Ampt and Philip parameters of a soil that follows Clapp and Hornberger's curve."""
-    values: dict[str, Any] = {"psi_s_cm": psi_s_cm, "b": b, "theta_s": theta_s, "ks_cm_day": ks_cm_day}
+    values: dict[str, Any] = {
+        "psi_s_cm": psi_s_cm,
+        "b": b,
+        "theta_s": theta_s,
+        "ks_cm_day": ks_cm_day,
+    }
     for name, value in values.items():
         if (np.asarray(value) <= 0).any():
             raise InputError(f"{name} must be above zero.")

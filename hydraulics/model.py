@@ -18,8 +18,8 @@ from matric.hydraulics.infiltration import (
     integrate_conductivity,
     sorptivity,
 )
-from matric.hydraulics.symbolic.expression import Expr, lift
 from matric.hydraulics.registry import definition_of
+from matric.hydraulics.symbolic.expression import Expr, lift
 from matric.hydraulics.symbolic.numeric import evaluate
 
 CAPILLARY_CONSTANT_UM_CM = 1490.0

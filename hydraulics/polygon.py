@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from scipy.optimize import isotonic_regression
 
 from matric.hydraulics.arrays import Floats, as_floats, as_suction
-from matric.hydraulics.flags import NEAR_SATURATION_CM
 from matric.hydraulics.errors import InputError, unknown
+from matric.hydraulics.flags import NEAR_SATURATION_CM
 
 EXPONENTS = {
     "averjanov": 3.5,
@@ -91,7 +91,10 @@ class Polygon:
             if not self.reaches_saturation and h.min() < wettest < h.max():
                 order = np.argsort(h)
                 at_wettest = np.interp(wettest, h[order], log_k[order])
-                h, log_k = np.append(h[h > wettest], wettest), np.append(log_k[h > wettest], at_wettest)
+                h, log_k = (
+                    np.append(h[h > wettest], wettest),
+                    np.append(log_k[h > wettest], at_wettest),
+                )
             se = self.saturation_at_suction(h)
         return _comparison(self, se, log_k, is_relative=bool(is_relative))
 
@@ -130,7 +133,9 @@ def polygon(suction_cm: ArrayLike, theta: ArrayLike) -> Polygon:
     levels, level, count = np.unique(h, return_inverse=True, return_counts=True)
     if len(levels) < 3:
         raise InputError("fewer than 3 measured suctions")
-    falling = isotonic_regression(np.bincount(level, measured) / count, weights=count, increasing=False).x
+    falling = isotonic_regression(
+        np.bincount(level, measured) / count, weights=count, increasing=False
+    ).x
     reaches_saturation = bool(levels[0] <= NEAR_SATURATION_CM)
     levels[0] = levels[0] or levels[1] / 2
     steepest = int(np.argmin(np.diff(falling) / np.diff(levels)))
@@ -139,7 +144,15 @@ def polygon(suction_cm: ArrayLike, theta: ArrayLike) -> Polygon:
         raise InputError("θ does not fall with suction to a value above zero")
     theta_r, lam = _residual(levels[first:], falling[first:])
     se = (falling - theta_r) / (falling[0] - theta_r)
-    return Polygon(levels[::-1], se[::-1], theta_r, float(falling[0]), lam, float(levels[first]), reaches_saturation)
+    return Polygon(
+        levels[::-1],
+        se[::-1],
+        theta_r,
+        float(falling[0]),
+        lam,
+        float(levels[first]),
+        reaches_saturation,
+    )
 
 
 def _residual(suction_cm: Floats, theta: Floats) -> tuple[float, float]:

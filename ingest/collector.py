@@ -30,7 +30,11 @@ _POINT_RULES: Mapping[str, _Rule] = {
 }
 SOIL_RULES: Mapping[str, _Rule] = {
     "bulk_density_g_cm3": ("bulk density", lambda v: (v > 0) & (v < 3), "is outside 0 to 3 g/cm³"),
-    "particle_density_g_cm3": ("particle density", lambda v: (v > 0.5) & (v < 6), "is outside 0.5 to 6"),
+    "particle_density_g_cm3": (
+        "particle density",
+        lambda v: (v > 0.5) & (v < 6),
+        "is outside 0.5 to 6",
+    ),
     "porosity": ("porosity", lambda v: (v > 0) & (v <= 1), "is outside 0 to 1"),
     "theta_sat": ("saturated θ", lambda v: (v > 0) & (v <= 1), "is outside 0 to 1"),
     "ks_cm_day": ("Ks", *_POSITIVE),
@@ -81,7 +85,10 @@ class Collector:
         self.readings.append(f"warning: {location}: {message}")
 
     def add_points(self, kind: str, rows: pd.DataFrame) -> None:
-        curve = {"setting": self.options.setting or "lab", "branch": self.options.branch or "drying"}
+        curve = {
+            "setting": self.options.setting or "lab",
+            "branch": self.options.branch or "drying",
+        }
         rows = rows.assign(kind=kind, **{k: v for k, v in curve.items() if k not in rows})
         rows = rows.reindex(columns=[*_PLACE, "kind", *CURVE, *QUANTITIES]).reset_index(drop=True)
         had_weight = rows.weight.notna()
@@ -90,7 +97,9 @@ class Collector:
         for group in _NEEDS[kind]:
             lacks = rows[group].isna().all(axis=1)
             wanted = " or ".join(_POINT_RULES[name][0] for name in group)
-            self.issues(rows[lacks & is_whole & ~is_explained], f"no {wanted}; the point is set aside")
+            self.issues(
+                rows[lacks & is_whole & ~is_explained], f"no {wanted}; the point is set aside"
+            )
             is_whole &= ~lacks
         self._points.append(rows[is_whole])
 
@@ -100,7 +109,9 @@ class Collector:
         for name in rows.columns.intersection(list(rules)):
             what, holds, problem = rules[name]
             is_bad = rows[name].notna() & ~holds(rows[name])
-            self.issues(rows[is_bad], (f"{what} = {v:g} {problem}; set aside" for v in rows[name][is_bad]))
+            self.issues(
+                rows[is_bad], (f"{what} = {v:g} {problem}; set aside" for v in rows[name][is_bad])
+            )
             rows[name] = rows[name].mask(is_bad)
             had_issue |= is_bad
         return had_issue
@@ -118,7 +129,9 @@ class Collector:
             raise InputError(f"{cause}. The file has no usable measurement.")
         self._doubt(points)
         given = _joined(self.soils, [*_PLACE, *_SOIL_TEXTS, *SOIL_RULES])
-        codes = pd.concat([given.code, points.code] if keeps_empty else [points.code]).unique().tolist()
+        codes = (
+            pd.concat([given.code, points.code] if keeps_empty else [points.code]).unique().tolist()
+        )
         unmatched = given[~given.code.isin(codes)].drop_duplicates("code")
         self.issues(unmatched, "the soil has no usable point here, and is not loaded")
         self._report_conflicts(given[given.code.isin(codes)])
@@ -144,7 +157,10 @@ class Collector:
         for is_doubtful, message in (
             (points.suction_cm > OVEN_DRY_CM, "suction is beyond oven dryness (10⁷ cm); kept"),
             (points.k_relative > 1.05, "relative K is above 1; kept"),
-            (is_flow & (points.theta == 0), "flow at θ = 0; kept, but no model can be fitted to it"),
+            (
+                is_flow & (points.theta == 0),
+                "flow at θ = 0; kept, but no model can be fitted to it",
+            ),
         ):
             self.issues(points[is_doubtful], message)
 
@@ -152,14 +168,20 @@ class Collector:
         for name in (*_SOIL_TEXTS, *SOIL_RULES):
             distinct = given.dropna(subset=name).drop_duplicates(["code", name])
             later = distinct[distinct.duplicated("code")]
-            self.issues(later, (f"{name} is also given as {v}; the first is used" for v in later[name]))
+            self.issues(
+                later, (f"{name} is also given as {v}; the first is used" for v in later[name])
+            )
 
     def _derive(self, soils: pd.DataFrame) -> pd.DataFrame:
         soils = soils.astype(dict.fromkeys(SOIL_RULES, float))
         recorded = soils.texture_recorded.astype("str")
-        classes = recorded.map({text: texture.normalise(text) for text in recorded.dropna().unique()})
+        classes = recorded.map(
+            {text: texture.normalise(text) for text in recorded.dropna().unique()}
+        )
         unknown = soils[recorded.notna() & classes.isna()]
-        self.issues(unknown, (f"texture {t!r} is not a USDA class" for t in unknown.texture_recorded))
+        self.issues(
+            unknown, (f"texture {t!r} is not a USDA class" for t in unknown.texture_recorded)
+        )
         parts = soils[["sand_fraction", "silt_fraction", "clay_fraction"]]
         is_whole = (parts.sum(axis=1, skipna=False) - 1).abs() < 0.05
         is_rocky = recorded.fillna("").map(texture.is_rocky).astype(bool)
@@ -178,7 +200,9 @@ class Collector:
 def porosity_of(soils: pd.DataFrame) -> tuple["pd.Series[float]", "pd.Series[str]"]:
     """The recorded porosity, else 1 - bulk density / particle density; and which it is."""
     solids = soils.particle_density_g_cm3.astype(float)
-    derived = 1 - soils.bulk_density_g_cm3.astype(float) / solids.fillna(texture.PARTICLE_DENSITY_G_CM3)
+    derived = 1 - soils.bulk_density_g_cm3.astype(float) / solids.fillna(
+        texture.PARTICLE_DENSITY_G_CM3
+    )
     porosity = soils.porosity.astype(float).fillna(derived.where(derived > 0))
     source = pd.Series("derived from bulk and particle density", index=soils.index)
     source = source.mask(solids.isna(), "derived from bulk density, with particles of 2.65 g/cm³")

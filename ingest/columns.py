@@ -32,7 +32,9 @@ class Columns:
     @property
     def unused(self) -> list[int]:
         used = {*self.roles.values(), *self.soil, *self.wide}
-        return [c for c in range(len(self.meanings)) if c not in used and not self.table.is_blank(c)]
+        return [
+            c for c in range(len(self.meanings)) if c not in used and not self.table.is_blank(c)
+        ]
 
 
 def assign(table: Table, options: ReadOptions, *, is_lenient: bool = False) -> Columns:
@@ -110,7 +112,9 @@ def _point_columns(
     retention = [g for g in groups if g.keys() == {"suction", "theta"}]
     flow = [g for g in groups if len(g) > 1 and _FLOW_ROLES.intersection(g)]
     if len(groups) == len(retention) + len(flow) and len(retention) == 1 and len(flow) <= 1:
-        beside = {r if r in _FLOW_ROLES else f"k_{r}": c for group in flow for r, c in group.items()}
+        beside = {
+            r if r in _FLOW_ROLES else f"k_{r}": c for group in flow for r, c in group.items()
+        }
         return {r: c for r, c in (retention[0] | beside).items() if r not in given}
     role = next(role for role, count in counts.items() if count > 1)
     options = " or ".join(f"--column {role}={c + 1}" for c, r in points.items() if r == role)
@@ -127,7 +131,10 @@ def _two_bare_columns(table: Table) -> dict[str, int]:
             "--column suction=1 --column theta=2."
         )
     cells = [text for text in table.texts(filled[1]) if is_number(text)]
-    beyond = sum(text.startswith("-") or (text.split(".")[0].isdigit() and float(text) > 100) for text in cells)
+    beyond = sum(
+        text.startswith("-") or (text.split(".")[0].isdigit() and float(text) > 100)
+        for text in cells
+    )
     is_swapped = beyond > len(cells) / 4
     return dict(zip(("suction", "theta"), filled[::-1] if is_swapped else filled, strict=True))
 
@@ -150,10 +157,16 @@ def _wide_columns(meanings: list[Meaning], used: set[int]) -> list[int]:
 
 
 def _soil_column(
-    table: Table, meanings: list[Meaning], candidates: list[int], roles: dict[str, int], is_long: bool
+    table: Table,
+    meanings: list[Meaning],
+    candidates: list[int],
+    roles: dict[str, int],
+    is_long: bool,
 ) -> list[int]:
     def rank(column: int) -> int:
-        return next(i for i, word in enumerate(SOIL_RANKS) if meanings[column].name.startswith(word))
+        return next(
+            i for i, word in enumerate(SOIL_RANKS) if meanings[column].name.startswith(word)
+        )
 
     for column in [*sorted(candidates, key=rank), *([roles["name"]] if "name" in roles else [])]:
         is_unique = len(set(table.columns[column])) == len(table.lines)

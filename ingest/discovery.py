@@ -62,7 +62,9 @@ def _read_inputs(inputs: Sequence[Input], options: ReadOptions) -> Iterator[Outc
         source = sources.read_file(Path(options.properties))
         given.append(layouts.recognise(containers.read_grids(source, options), options))
         if given[0].points:
-            raise InputError(f"{source.name}: --properties takes a table without points, a row per soil.")
+            raise InputError(
+                f"{source.name}: --properties takes a table without points, a row per soil."
+            )
     reader = _Reader(options, given)
     loose: dict[str, Callable[[], Source]] = {}
     for item in inputs:
@@ -116,7 +118,9 @@ class _Reader:
             yield from _attempt(partial(self._collection, files, folder.name, str(folder), []))
         yield from (InputError(f"{error.filename}: {error.strerror}.") for error in problems)
 
-    def _collection(self, files: _Files, name: str, origin: str, packed: list[Source]) -> Iterator[Outcome]:
+    def _collection(
+        self, files: _Files, name: str, origin: str, packed: list[Source]
+    ) -> Iterator[Outcome]:
         """The files of one folder or archive."""
         if unsoda_files.is_table_set(list(files)):
             parts = [load() for file, load in files.items() if unsoda_files.is_read(file)]
@@ -126,9 +130,13 @@ class _Reader:
         visible = [file for file in files if not _is_hidden(file)]
         if not packed:
             yield from (PassedOver(file) for file in visible if not _is_data(file))
-        yield from self.files({file: files[file] for file in visible if _is_data(file)}, name, packed)
+        yield from self.files(
+            {file: files[file] for file in visible if _is_data(file)}, name, packed
+        )
 
-    def files(self, files: _Files, folder: str | None, packed: Sequence[Source] = ()) -> Iterator[Outcome]:
+    def files(
+        self, files: _Files, folder: str | None, packed: Sequence[Source] = ()
+    ) -> Iterator[Outcome]:
         documents: list[Document] = []
 
         def one(load: Callable[[], Source]) -> Iterator[Outcome]:
@@ -139,7 +147,9 @@ class _Reader:
             elif sources.is_zip(source) and not containers.is_workbook(source):
                 yield from self._archive(source, is_nested=bool(packed))
             elif self.options.format == "unsoda":
-                raise InputError(f"{source.name}: not UNSODA's zip, .mdb, SQLite, JSON or CSV folder.")
+                raise InputError(
+                    f"{source.name}: not UNSODA's zip, .mdb, SQLite, JSON or CSV folder."
+                )
             else:
                 grids = containers.read_grids(source, self.options)
                 documents.append(layouts.recognise(grids, self.options))

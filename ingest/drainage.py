@@ -38,26 +38,39 @@ def is_drainage(columns: Columns, layout: str | None) -> bool:
 def read_drainage(tables: Sequence[Columns], collector: Collector) -> None:
     parts = []
     for columns in tables:
-        codes = soils.codes_of(columns, collector, "") if columns.soil else [""] * len(columns.table.lines)
+        codes = (
+            soils.codes_of(columns, collector, "")
+            if columns.soil
+            else [""] * len(columns.table.lines)
+        )
         quantities = Quantities(columns, collector, codes)
         parts.append((_wide if columns.wide else _long)(columns, quantities))
     rows = pd.concat(parts, ignore_index=True).reindex(
         columns=[*_KEY, "source", "location", "theta", "suction_cm", "k_cm_day", "is_synthetic"]
     )
     if rows.theta.isna().all():
-        raise InputError(f"{tables[0].table.grid.title}: no table of θ by depth and time is beside it.")
+        raise InputError(
+            f"{tables[0].table.grid.title}: no table of θ by depth and time is beside it."
+        )
     collector.issues(rows[rows.depth_cm.isna()], "no depth; the point is set aside")
     rows = rows.dropna(subset="depth_cm")
     rows["code"] = (rows.code + " " + rows.depth_cm.map("{:g} cm".format)).str.strip()
     rows["setting"] = collector.options.setting or "field"
     layers = rows.drop_duplicates("code")
-    collector.soils.append(layers.assign(depth_top_cm=layers.depth_cm, depth_bottom_cm=layers.depth_cm))
+    collector.soils.append(
+        layers.assign(depth_top_cm=layers.depth_cm, depth_bottom_cm=layers.depth_cm)
+    )
     with_theta = rows.dropna(subset="theta")
     collector.add_points("drainage", with_theta.drop(columns=["suction_cm", "k_cm_day"]))
     mean_theta = with_theta.groupby(_KEY).theta.mean()
     rows["theta"] = rows.theta.fillna(rows[_KEY].join(mean_theta, on=_KEY).theta)
-    for kind, name, other in (("retention", "suction_cm", "k_cm_day"), ("conductivity", "k_cm_day", "suction_cm")):
-        collector.add_points(kind, rows.dropna(subset=name).drop(columns=[other, "depth_cm", "time_day"]))
+    for kind, name, other in (
+        ("retention", "suction_cm", "k_cm_day"),
+        ("conductivity", "k_cm_day", "suction_cm"),
+    ):
+        collector.add_points(
+            kind, rows.dropna(subset=name).drop(columns=[other, "depth_cm", "time_day"])
+        )
 
 
 def _axis(columns: Columns, quantities: Quantities, role: str) -> Floats:
@@ -67,9 +80,15 @@ def _axis(columns: Columns, quantities: Quantities, role: str) -> Floats:
         raise columns.table.error(f"no column of {role}. Add --column {role}=HEADER.")
     meaning, options = columns.meanings[own[0]], quantities.options
     if role == "time":
-        factors, unit = units.TIMES, quantities.chosen(own[0], "--time-unit", meaning.time_unit, options.time_unit)
+        factors, unit = (
+            units.TIMES,
+            quantities.chosen(own[0], "--time-unit", meaning.time_unit, options.time_unit),
+        )
     else:
-        factors, unit = units.LENGTHS, quantities.chosen(own[0], "--depth-unit", meaning.suction_unit, options.depth_unit)
+        factors, unit = (
+            units.LENGTHS,
+            quantities.chosen(own[0], "--depth-unit", meaning.suction_unit, options.depth_unit),
+        )
     if unit not in factors:
         raise columns.table.error(
             f"the {role} has no unit. Drainage data need --time-unit (day, h, min, s) and "
@@ -108,9 +127,13 @@ def _wide(columns: Columns, quantities: Quantities) -> pd.DataFrame:
     grid, wide = columns.table.grid, columns.wide
     titles = [fold(title) for title in (grid.sheet or "", grid.source.stem)]
     name = next(
-        (n for t in titles for n, words in _NAMES.items() if re.match(rf"({words})(?![a-z])", t)), "theta"
+        (n for t in titles for n, words in _NAMES.items() if re.match(rf"({words})(?![a-z])", t)),
+        "theta",
     )
-    axes = {"depth_cm": _axis(columns, quantities, "depth"), "time_day": _axis(columns, quantities, "time")}
+    axes = {
+        "depth_cm": _axis(columns, quantities, "depth"),
+        "time_day": _axis(columns, quantities, "time"),
+    }
     across, down = axes if "time" in columns.roles else reversed(axes)
     if name == "theta":
         values = list(_theta(quantities, wide))
@@ -121,7 +144,9 @@ def _wide(columns: Columns, quantities: Quantities) -> pd.DataFrame:
         if unit is None:
             raise columns.table.error(f"the values have no unit. Add --{option.replace('_', '-')}.")
         quiet = quantities.without_headers()
-        values = [quiet.suction(c) if name == "suction_cm" else quiet.rate("k", c, unit) for c in wide]
+        values = [
+            quiet.suction(c) if name == "suction_cm" else quiet.rate("k", c, unit) for c in wide
+        ]
         quantities.say(f"{name.split('_')[0]} in {grid.title}", wide, unit)
     cells = [
         soils.places(quantities, column).assign(**{across: label, down: axes[down], name: own})

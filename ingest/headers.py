@@ -51,7 +51,9 @@ SOIL_RANKS = ("soil", "code", "sample", "core", "layer", "")
 _LENGTH = r"(?:cm|mm|um|m|in)"
 _TIME = "|".join(units.TIME_SPELLINGS.values())
 _RATE = rf"(?<![a-z])({_LENGTH})(\^?2)?\s*(?:/|per|[ .*·])\s*({_TIME})(?:\s*\^?-\s*1)?(?![a-z])"
-_DENSITY = r"(?<![a-z])(g|kg|mg|t)\s*[/ .*·]?\s*(cm|dm|m|cc|ml|l)(?:\s*\^?-?\s*3|(?<=[cl]))(?![a-z])"
+_DENSITY = (
+    r"(?<![a-z])(g|kg|mg|t)\s*[/ .*·]?\s*(cm|dm|m|cc|ml|l)(?:\s*\^?-?\s*3|(?<=[cl]))(?![a-z])"
+)
 _VOLUME_RATIO = r"(?<![a-z])([cd]?m|mm)\^?3\s*[/ .*·]?\s*\1\s*\^?-?\s*3|v/v"
 _MASS_RATIO = r"(?<![a-z])(k?g)\s*[/ .*·]\s*\1(?:\s*\^?-1)?(?![a-z])|w/w"
 _PER_MILLE = r"(?<![a-z])g\s*[/ .*·]\s*kg(?:\s*\^?-1)?"
@@ -89,14 +91,22 @@ class Meaning:
 
     @property
     def has_unit(self) -> bool:
-        own = (self.suction_unit, self.rate_unit, self.time_unit, self.density_factor, self.share_unit)
+        own = (
+            self.suction_unit,
+            self.rate_unit,
+            self.time_unit,
+            self.density_factor,
+            self.share_unit,
+        )
         return any(own)
 
 
 def fold(text: str) -> str:
     """Lower case, without accents, Greek letters or extra spaces."""
     plain = unicodedata.normalize("NFKD", text).lower()
-    for sign, spelling in zip("θϑψφρμ−–", ("theta", "theta", "psi", "phi", "rho", *"u--"), strict=True):
+    for sign, spelling in zip(
+        "θϑψφρμ−–", ("theta", "theta", "psi", "phi", "rho", *"u--"), strict=True
+    ):
         plain = plain.replace(sign, spelling)
     return " ".join("".join(c for c in plain if not unicodedata.combining(c)).split())
 

@@ -55,7 +55,9 @@ def recognise(grids: Sequence[Grid], options: ReadOptions) -> Document:
 def _columns(table: Table, options: ReadOptions) -> Columns:
     if any(table.headers):
         lenient = assign(table, options, is_lenient=True)
-        is_one_each = len(set(zip(*(table.columns[c] for c in lenient.soil), strict=True))) == len(table.lines)
+        is_one_each = len(set(zip(*(table.columns[c] for c in lenient.soil), strict=True))) == len(
+            table.lines
+        )
         if not lenient.has_points and lenient.roles and is_one_each:
             return lenient
     columns = assign(table, options)
@@ -66,7 +68,9 @@ def _columns(table: Table, options: ReadOptions) -> Columns:
         return columns
     if options.format in ("wide", "holtan", "drainage"):
         wanted = "time and depth" if options.format == "drainage" else "suctions, such as '0.3 bar'"
-        raise NoTableError(f"{table.grid.title}: --format {options.format} needs headers of {wanted}.")
+        raise NoTableError(
+            f"{table.grid.title}: --format {options.format} needs headers of {wanted}."
+        )
     if not missing or (has_flow and (len(missing) == 1 or {"k_suction", "k_theta"} & roles)):
         return columns
     remedy = " ".join(f"--column {role}=HEADER" for role in missing)
@@ -88,7 +92,9 @@ def _collector(documents: Sequence[Document], options: ReadOptions) -> Collector
                 collector.issue(None, name, f"{sheet}row {line}", f"not read: {what}")
             if table.grid.guessed_encoding:
                 guess = table.grid.guessed_encoding
-                collector.readings.append(f"text: taken to be {guess}; if names look wrong, add --encoding")
+                collector.readings.append(
+                    f"text: taken to be {guess}; if names look wrong, add --encoding"
+                )
     return collector
 
 
@@ -143,5 +149,7 @@ def _join(document: Document, codes: set[str], collector: Collector) -> bool:
             soils.read_properties(columns, Quantities(columns, collector, own))
             is_joined = True
         elif document.points:
-            collector.warn(document.source.name, columns.table.grid.title, "its soils have no points")
+            collector.warn(
+                document.source.name, columns.table.grid.title, "its soils have no points"
+            )
     return is_joined

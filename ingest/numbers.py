@@ -11,8 +11,36 @@ import numpy as np
 from matric.hydraulics.arrays import Floats
 
 MISSING = frozenset(
-    "|na|n/a|n.a.|n.a|#n/a|#nv|#na|<na>|nan|null|none|nil|nd|n.d.|n.d|n/d|nm|missing|-|--|---|–|—|.|?|*"
-    "|\\n".split("|")
+    [
+        "",
+        "na",
+        "n/a",
+        "n.a.",
+        "n.a",
+        "#n/a",
+        "#nv",
+        "#na",
+        "<na>",
+        "nan",
+        "null",
+        "none",
+        "nil",
+        "nd",
+        "n.d.",
+        "n.d",
+        "n/d",
+        "nm",
+        "missing",
+        "-",
+        "--",
+        "---",
+        "–",
+        "—",
+        ".",
+        "?",
+        "*",
+        "\\n",
+    ]
 )
 SENTINELS = (-99.0, -99.9, -999.0, -999.9, -9999.0, -99999.0)
 """Numbers that stand for a missing value."""

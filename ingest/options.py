@@ -73,7 +73,9 @@ class ReadOptions:
         try:
             codecs.lookup(self.encoding or "utf-8")
         except LookupError:
-            raise InputError(f"Unknown --encoding {self.encoding!r}. Try cp1252 or utf-16.") from None
+            raise InputError(
+                f"Unknown --encoding {self.encoding!r}. Try cp1252 or utf-16."
+            ) from None
 
     def to_json(self) -> str:
         return json.dumps({key: value for key, value in asdict(self).items() if value})

@@ -27,7 +27,9 @@ def _curves(columns: Columns, quantities: Quantities, column: int | None = None)
             texts = texts.mask(texts == "").groupby(rows.code).ffill()
             texts = texts.fillna(getattr(quantities.options, role) or next(iter(spellings)))
             folded = texts.map({text: fold(text) for text in texts.unique()})
-            rows[role] = folded.replace({f"^({p})$": name for name, p in spellings.items()}, regex=True)
+            rows[role] = folded.replace(
+                {f"^({p})$": name for name, p in spellings.items()}, regex=True
+            )
             for row in np.flatnonzero(~rows[role].isin(list(spellings)))[:1]:
                 problem = f"the {role} is {' or '.join(spellings)}, not {texts[row]!r}."
                 raise table.error(problem, columns.roles[role], int(row))
@@ -50,7 +52,9 @@ def read_long(columns: Columns, quantities: Quantities) -> None:
 
     main = rows.assign(suction_cm=suction("suction"), theta=theta("theta"))
     is_beside = "k_suction" in roles or "k_theta" in roles
-    flow = rows.assign(suction_cm=suction("k_suction"), theta=theta("k_theta")) if is_beside else main
+    flow = (
+        rows.assign(suction_cm=suction("k_suction"), theta=theta("k_theta")) if is_beside else main
+    )
     has_flow = pd.Series(False, index=rows.index)
     for kind, name, values in flow_values(columns, quantities):
         is_given = ~np.isnan(values)
@@ -115,10 +119,19 @@ def read_wide(columns: Columns, quantities: Quantities) -> bool:
     meanings = [columns.meanings[column] for column in wide]
     stated = {meaning.suction_unit for meaning in meanings} - {None}
     common = next(iter(stated)) if len(stated) == 1 else None
-    units = [quantities.suction_unit(c, m.suction_unit or common) for c, m in zip(wide, meanings, strict=True)]
+    units = [
+        quantities.suction_unit(c, m.suction_unit or common)
+        for c, m in zip(wide, meanings, strict=True)
+    ]
     basis = options.theta_basis or next(filter(None, (m.basis for m in meanings)), None)
     is_plain = not any(word in meanings[0].name for word in ("theta", "vwc"))
-    if not basis and options.format != "holtan" and stated == {"bar"} and "bulk_density" in columns.roles and is_plain:
+    if (
+        not basis
+        and options.format != "holtan"
+        and stated == {"bar"}
+        and "bulk_density" in columns.roles
+        and is_plain
+    ):
         raise table.error(
             "the header does not say whether water contents are by weight (--format holtan) or by "
             "volume (--theta-basis volume).",
@@ -128,7 +141,11 @@ def read_wide(columns: Columns, quantities: Quantities) -> bool:
     suctions = [quantities.in_cm(c, labels[i : i + 1], units[i])[0] for i, c in enumerate(wide)]
     listed = ", ".join(f"{label:g} {unit}" for label, unit in zip(labels, units, strict=True))
     quantities.collector.readings.append(f"suction: from the headers, {listed}")
-    repeated = _curves(columns, quantities).drop(columns=["source", "location", "weight"], errors="ignore").duplicated()
+    repeated = (
+        _curves(columns, quantities)
+        .drop(columns=["source", "location", "weight"], errors="ignore")
+        .duplicated()
+    )
     if repeated.any() and "soil" not in columns.named:
         header = table.headers[columns.soil[0]]
         raise table.error(

@@ -44,9 +44,13 @@ class Quantities:
         self.collector.issue(self.codes[row], source, self.table.location(row, column), message)
 
     def warn(self, column: int, message: str) -> None:
-        self.collector.warn(self.table.grid.source.name, f"column {self.table.label(column)}", message)
+        self.collector.warn(
+            self.table.grid.source.name, f"column {self.table.label(column)}", message
+        )
 
-    def numbers(self, column: int, *, is_required: bool = True, may_be_negative: bool = False) -> Floats:
+    def numbers(
+        self, column: int, *, is_required: bool = True, may_be_negative: bool = False
+    ) -> Floats:
         table, cells = self.table, self.table.columns[column]
         try:
             values, unreadable = numbers.parse(cells, table.decimal_signs, self.options.decimal)
@@ -54,14 +58,18 @@ class Quantities:
             problem = f"{error.cell!r} can be read in two ways. Add --decimal , or --decimal ."
             raise table.error(problem, column, error.row) from None
         if is_required and len(unreadable) > np.isfinite(values).sum():
-            problem = f"{str(cells[unreadable[0]])[:40]!r} is not a number, nor are most in the column."
+            problem = (
+                f"{str(cells[unreadable[0]])[:40]!r} is not a number, nor are most in the column."
+            )
             raise table.error(problem, column, unreadable[0])
         for row in unreadable:
             self.issue(row, column, f"{str(cells[row])[:40]!r} is not a number; set aside")
         is_sentinel = np.isin(values, numbers.SENTINELS)
         if may_be_negative and (values[~is_sentinel] < 0).any():
             for row in np.flatnonzero(is_sentinel & (values <= -999)):
-                self.issue(row, column, f"{values[row]:g} may mean missing; kept as a pressure head")
+                self.issue(
+                    row, column, f"{values[row]:g} may mean missing; kept as a pressure head"
+                )
             return values
         for row in np.flatnonzero(is_sentinel):
             self.issue(row, column, f"{values[row]:g} is taken to mean a missing value")
@@ -91,7 +99,9 @@ class Quantities:
     def suction_unit(self, column: int, stated: str | None) -> str:
         unit = self.chosen(column, "--suction-unit", stated, self.options.suction_unit)
         if unit is None:
-            problem = "the suction has no unit. Add --suction-unit cm, m, hPa, kPa, MPa, bar, pF or J/kg."
+            problem = (
+                "the suction has no unit. Add --suction-unit cm, m, hPa, kPa, MPa, bar, pF or J/kg."
+            )
             raise self.table.error(problem, column)
         return unit
 
@@ -123,7 +133,11 @@ class Quantities:
                 column,
                 row,
             )
-        return self.options.suction_sign == "negative" if self.options.suction_sign else bool(negative.size)
+        return (
+            self.options.suction_sign == "negative"
+            if self.options.suction_sign
+            else bool(negative.size)
+        )
 
     def water(self, columns: Sequence[int], what: str = "theta") -> tuple[Floats, str]:
         """Water contents as fractions by [column, row], and what they are fractions of."""
@@ -132,7 +146,9 @@ class Quantities:
         stated = [self._share_unit(column) for column in columns]
         bases = {self.meanings[column].basis for column in columns} - {None}
         common = next(filter(None, stated), None)
-        basis = self.chosen(first, "--theta-basis", next(iter(bases), None), self.options.theta_basis)
+        basis = self.chosen(
+            first, "--theta-basis", next(iter(bases), None), self.options.theta_basis
+        )
         unit = self.chosen(first, "--theta-unit", common, self.options.theta_unit)
         known = values[np.isfinite(values)]
         is_mostly_above_one = (known > 1).sum() > known.size / 2
@@ -140,20 +156,34 @@ class Quantities:
             unit = "percent"
         if unit in (None, "fraction") and is_mostly_above_one and not is_holtan:
             if basis != "weight" or (unit is None and known.max() > 1):
-                swap = "" if any(self.table.headers) else " If θ comes first, add --column theta=1 --column suction=2."
-                problem = f"most water contents are above 1. For percent, add --theta-unit percent.{swap}"
+                swap = (
+                    ""
+                    if any(self.table.headers)
+                    else " If θ comes first, add --column theta=1 --column suction=2."
+                )
+                problem = (
+                    f"most water contents are above 1. For percent, add --theta-unit percent.{swap}"
+                )
                 raise self.table.error(problem, first)
         elif unit == "percent" and known.size and known.max() <= 1 and not self.options.theta_unit:
-            problem = "it says percent, yet no value is above 1. Add --theta-unit fraction or percent."
+            problem = (
+                "it says percent, yet no value is above 1. Add --theta-unit fraction or percent."
+            )
             raise self.table.error(problem, first)
         unit = unit or ("percent" if is_holtan and (known > 1).any() else "fraction")
         basis = basis or ("weight" if is_holtan else "volume")
         each = [self.options.theta_unit or own or unit for own in stated]
-        self.say(what, columns, f"{unit} of saturation" if basis == "saturation" else f"{unit} by {basis}")
+        self.say(
+            what,
+            columns,
+            f"{unit} of saturation" if basis == "saturation" else f"{unit} by {basis}",
+        )
         return values / np.array([[_SHARES[own]] for own in each]), basis
 
     def _share_unit(self, column: int) -> str | None:
-        has_signs = any(str(cell).rstrip().endswith("%") for cell in self.table.columns[column][:50])
+        has_signs = any(
+            str(cell).rstrip().endswith("%") for cell in self.table.columns[column][:50]
+        )
         return "percent" if has_signs else self.meanings[column].share_unit
 
     def share(self, what: str, columns: Sequence[int]) -> list[Floats]:
@@ -167,7 +197,10 @@ class Quantities:
         return [column / _SHARES[unit] for column in values]
 
     def density(self, what: str, column: int) -> Floats:
-        values, factor = self.numbers(column, is_required=False), self.meanings[column].density_factor
+        values, factor = (
+            self.numbers(column, is_required=False),
+            self.meanings[column].density_factor,
+        )
         factor = factor or (0.001 if (values > 50).sum() > np.isfinite(values).sum() / 2 else 1.0)
         self.say(what, [column], "g/cm³" if factor == 1 else "kg/m³")
         return values * factor
@@ -177,7 +210,9 @@ class Quantities:
         meaning, given = self.meanings[column], self.options.k_unit
         stated = meaning.rate_unit
         if not yields_to_option:
-            given = None if stated or given == "relative" else given and given.removeprefix("log10 ")
+            given = (
+                None if stated or given == "relative" else given and given.removeprefix("log10 ")
+            )
         if meaning.logarithm:
             stated = stated and f"{meaning.logarithm} {stated}"
             given = given and f"{meaning.logarithm} {given.removeprefix('log10 ')}"

@@ -22,14 +22,20 @@ def codes_of(columns: Columns, collector: Collector, default: str | None) -> lis
     default soil, or, if there is none, a soil of its own that is numbered from 1."""
     table = columns.table
     if not columns.soil:
-        how = f"no column, so one soil called {default!r}" if default else "no column, so numbered by row"
+        how = (
+            f"no column, so one soil called {default!r}"
+            if default
+            else "no column, so numbered by row"
+        )
         collector.readings.append(f"soil: {how}")
         return [default or str(row + 1) for row in range(len(table.lines))]
     parts = []
     for column in columns.soil:
         texts = pd.Series(table.texts(column), dtype="str")
         if (texts == "").any():
-            collector.readings.append(f"soil: an empty cell of {table.label(column)} repeats the one above")
+            collector.readings.append(
+                f"soil: an empty cell of {table.label(column)} repeats the one above"
+            )
         parts.append(texts.mask(texts == "").ffill())
     if all(part.isna()[0] for part in parts):
         raise table.error("the first row names no soil.", columns.soil[0], 0)
@@ -42,7 +48,9 @@ def codes_of(columns: Columns, collector: Collector, default: str | None) -> lis
 def places(quantities: Quantities, column: int | None = None) -> pd.DataFrame:
     table = quantities.table
     locations = [table.location(row, column) for row in range(len(table.lines))]
-    return pd.DataFrame({"code": quantities.codes, "source": table.grid.source.name, "location": locations})
+    return pd.DataFrame(
+        {"code": quantities.codes, "source": table.grid.source.name, "location": locations}
+    )
 
 
 def read_properties(columns: Columns, quantities: Quantities) -> None:
@@ -75,7 +83,9 @@ def read_properties(columns: Columns, quantities: Quantities) -> None:
         if role in roles:
             unit = columns.meanings[roles[role]].suction_unit or collector.options.depth_unit
             if unit in units.LENGTHS:
-                rows[f"{role}_cm"] = quantities.numbers(roles[role], is_required=False) * units.LENGTHS[unit]
+                rows[f"{role}_cm"] = (
+                    quantities.numbers(roles[role], is_required=False) * units.LENGTHS[unit]
+                )
             else:
                 as_notes.append(roles[role])
     rows = rows.drop_duplicates(rows.columns.difference(["location"]).tolist()).copy()
@@ -108,14 +118,18 @@ def _keep_constant_columns(columns: Columns, quantities: Quantities, others: lis
             unread.append(column)
     for what, found in (("kept as soil properties", kept), ("not read", unread)):
         if found:
-            quantities.collector.readings.append(f"{what}: {', '.join(map(columns.table.label, found))}")
+            quantities.collector.readings.append(
+                f"{what}: {', '.join(map(columns.table.label, found))}"
+            )
 
 
 def add_given_properties(collector: Collector, codes: Sequence[str]) -> None:
     """--bulk-density and --porosity, for the soils that the file gives none."""
     options = collector.options
     given = {"bulk_density_g_cm3": options.bulk_density, "porosity": options.porosity}
-    rows = pd.DataFrame({"code": list(dict.fromkeys(codes)), "source": "options", "location": "options"})
+    rows = pd.DataFrame(
+        {"code": list(dict.fromkeys(codes)), "source": "options", "location": "options"}
+    )
     if any(given.values()):
         collector.soils.append(rows.assign(**{k: v for k, v in given.items() if v}))
 
@@ -127,7 +141,9 @@ def by_volume(quantities: Quantities, columns: Sequence[int], what: str = "theta
         return values
     soils = quantities.collector.properties(quantities.codes)
     needed, option = ("bulk density", "bulk_density") if basis == "weight" else ("porosity",) * 2
-    factor = (soils.bulk_density_g_cm3 if basis == "weight" else porosity_of(soils)[0]).to_numpy(float)
+    factor = (soils.bulk_density_g_cm3 if basis == "weight" else porosity_of(soils)[0]).to_numpy(
+        float
+    )
     if np.isnan(factor).all():
         raise quantities.table.error(
             f"water content by {basis} needs a {needed}. Add --{option.replace('_', '-')} VALUE, "
@@ -144,7 +160,9 @@ def check_samples(columns: Columns, quantities: Quantities, points: pd.DataFrame
     has an unknown header. Such a column splits a curve into parts that cover the same suctions."""
     if "soil" in columns.named:
         return
-    others = [columns.roles[r] for r in ("name", "horizon", "depth", "depth_top") if r in columns.roles]
+    others = [
+        columns.roles[r] for r in ("name", "horizon", "depth", "depth_top") if r in columns.roles
+    ]
     suspects = [
         column
         for column in (*columns.unused, *others)
@@ -158,16 +176,24 @@ def check_samples(columns: Columns, quantities: Quantities, points: pd.DataFrame
     options = [f"--column soil={shlex.quote(name)}" for name in names]
     doubt = f"{', '.join(map(table.label, sorted(suspects)))} may tell samples apart"
     if columns.soil and not set(suspects).intersection(others):
-        quantities.warn(columns.soil[0], f"{doubt}; they are pooled, unless you add {' '.join(options)}")
+        quantities.warn(
+            columns.soil[0], f"{doubt}; they are pooled, unless you add {' '.join(options)}"
+        )
         return
     pooled = options[0] if columns.soil else "--column soil=none"
-    raise table.error(f"{doubt}. To fit them apart add {' '.join(options)}; to pool them, {pooled}.")
+    raise table.error(
+        f"{doubt}. To fit them apart add {' '.join(options)}; to pool them, {pooled}."
+    )
 
 
 def _splits_curves(points: pd.DataFrame) -> bool:
     curve = [name for name in ("code", "setting", "branch") if name in points]
-    parts = points.groupby([*curve, "part"]).suction_cm.agg(["min", "max", "median", "nunique", "size"])
+    parts = points.groupby([*curve, "part"]).suction_cm.agg(
+        ["min", "max", "median", "nunique", "size"]
+    )
     parts = parts[parts["nunique"] >= 3]
     peers = parts.groupby(curve)
-    overlaps = (parts["min"] < peers["median"].transform("min")) & (peers["size"].transform("size") > 1)
+    overlaps = (parts["min"] < peers["median"].transform("min")) & (
+        peers["size"].transform("size") > 1
+    )
     return bool(overlaps.groupby(curve).sum().max() >= 2) if len(parts) else False

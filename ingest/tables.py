@@ -104,7 +104,11 @@ def _is_comment(row: list[Any]) -> bool:
 
 def _is_data(row: list[Any]) -> bool:
     count = sum(map(is_number, row))
-    return count >= 2 and count >= sum(not is_missing(cell) for cell in row) / 4 and not _is_comment(row)
+    return (
+        count >= 2
+        and count >= sum(not is_missing(cell) for cell in row) / 4
+        and not _is_comment(row)
+    )
 
 
 def _header_score(row: list[Any], named: set[str]) -> int:
@@ -153,7 +157,9 @@ def _is_units_row(row: list[Any]) -> bool:
 
 def _with_units(grid: Grid, headers: list[str], units: list[Any]) -> list[str]:
     if grid.delimiter == WHITESPACE and len(units) != len(headers):
-        raise InputError(f"{grid.title}: the units do not line up with the header. Write - for none.")
+        raise InputError(
+            f"{grid.title}: the units do not line up with the header. Write - for none."
+        )
     cells = [as_text(cell) for cell in units] + [""] * len(headers)
     return [
         header if is_missing(unit) else f"{header} ({unit.strip('()[]')})".strip()
@@ -172,7 +178,9 @@ def _data_rows(
         if _is_comment(row):
             # A soil may be called #1; a row that was commented out has its twin without the sign.
             bare = _COMMENT.sub("", row[0])
-            is_code = re.fullmatch(r"#\S+", row[0]) and bare not in firsts and any(map(is_number, row))
+            is_code = (
+                re.fullmatch(r"#\S+", row[0]) and bare not in firsts and any(map(is_number, row))
+            )
             if not is_code or len(row) < 3:
                 if any(map(is_number, row)):
                     set_aside.append((line, "a comment that holds numbers"))
@@ -193,7 +201,9 @@ def _is_footer(row: list[Any]) -> bool:
     return not any(map(is_number, cells)) or bool(_SUMMARY.fullmatch(first)) or is_prose
 
 
-def _check_widths(grid: Grid, headers: list[str], body: list[tuple[int, list[Any]]]) -> list[tuple[int, str]]:
+def _check_widths(
+    grid: Grid, headers: list[str], body: list[tuple[int, list[Any]]]
+) -> list[tuple[int, str]]:
     """In a text file a row of another length has lost or gained a cell, and the rest may have moved.
 
     A comma or a space can split a number in two, so there a longer row is an error. After other

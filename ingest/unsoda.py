@@ -44,7 +44,9 @@ def read_unsoda(tables: Tables, files: Sequence[Source], origin: str, options: R
         collector.add_file(source)
     collector.readings.append("UNSODA 2.0, in its own units: cm, cm³/cm³, cm/day, cm²/day and µm")
     if replace(options, dataset=None, format=None, encoding=None) != ReadOptions():
-        collector.readings.append("warning: the reading options do not apply to UNSODA, and are not used")
+        collector.readings.append(
+            "warning: the reading options do not apply to UNSODA, and are not used"
+        )
     reader = _Reader(tables, collector)
     reader.soils()
     reader.particles()
@@ -78,12 +80,17 @@ class _Reader:
                 collector.warn(tables["general"][0], f"table {name}", "the table is missing")
             for column in set(needed).difference(frame.columns):
                 raise InputError(f"{source}: the table {name} lacks the column {column!r}.")
-            texts = {c: frame[c].map({v: _text(v) for v in frame[c].unique()}).astype("str") for c in frame}
+            texts = {
+                c: frame[c].map({v: _text(v) for v in frame[c].unique()}).astype("str")
+                for c in frame
+            }
             self.tables[name] = pd.DataFrame(texts)
             first = 2 if source.lower().endswith(".csv") else 1
             locations = [f"{name}, row {row}" for row in range(first, first + len(frame))]
             codes = self.tables[name][needed[0]]
-            self.places[name] = pd.DataFrame({"code": codes, "source": source, "location": locations})
+            self.places[name] = pd.DataFrame(
+                {"code": codes, "source": source, "location": locations}
+            )
             for location in self.places[name].location[codes.isna()][:1]:
                 raise InputError(f"{source}, {location}: the column {needed[0]!r} is empty.")
 
@@ -121,7 +128,9 @@ class _Reader:
         for _, sizes in rows[is_usable].groupby("code"):
             parts = texture.fractions(sizes.diameter_um.to_numpy(), sizes.fraction_finer.to_numpy())
             if parts:
-                found.append((sizes.code.iloc[0], sizes.source.iloc[0], sizes.location.iloc[0], *parts))
+                found.append(
+                    (sizes.code.iloc[0], sizes.source.iloc[0], sizes.location.iloc[0], *parts)
+                )
         columns = ["code", "source", "location", "sand_fraction", "silt_fraction", "clay_fraction"]
         self.collector.soils.append(pd.DataFrame(found, columns=columns))
 

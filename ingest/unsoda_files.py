@@ -59,7 +59,10 @@ Tables = dict[str, tuple[str, pd.DataFrame]]
 
 def is_database(source: Source) -> bool:
     head = source.content[:100].lstrip(b"\xef\xbb\xbf \r\n\t")
-    return head.startswith((b"SQLite format 3", b"{")) or head[4:19] in (b"Standard Jet DB", b"Standard ACE DB")
+    return head.startswith((b"SQLite format 3", b"{")) or head[4:19] in (
+        b"Standard Jet DB",
+        b"Standard ACE DB",
+    )
 
 
 def is_table_set(names: Sequence[str]) -> bool:
@@ -76,14 +79,19 @@ def from_csv_files(sources: Sequence[Source], encoding: str | None) -> Tables:
     for source in sources:
         decoded, _ = text.decode(source, encoding)
         try:
-            header, *rows = filter(None, csv.reader(io.StringIO(decoded), delimiter=text.delimiter_of(decoded)))
+            header, *rows = filter(
+                None, csv.reader(io.StringIO(decoded), delimiter=text.delimiter_of(decoded))
+            )
         except (csv.Error, ValueError) as error:
             raise InputError(f"{source.name}: not a table ({error}).") from None
         for number, row in enumerate(rows, 2):
             if len(row) != len(header):
                 problem = f"{len(row)} cells where {len(header)} are expected; is it cut short?"
                 raise InputError(f"{source.name}, row {number}: {problem}")
-        tables[source.stem.lower()] = (source.name, pd.DataFrame(rows, columns=header, dtype=object))
+        tables[source.stem.lower()] = (
+            source.name,
+            pd.DataFrame(rows, columns=header, dtype=object),
+        )
     return tables
 
 
@@ -100,7 +108,10 @@ def from_database(source: Source) -> Tables:
 def _sqlite(content: bytes) -> dict[str, pd.DataFrame]:
     with closing(sqlite3.connect(":memory:")) as database:
         database.deserialize(content)
-        names = {row[0] for row in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
+        names = {
+            row[0]
+            for row in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")
+        }
         return {n: pd.read_sql(f'SELECT * FROM "{n}"', database) for n in COLUMNS if n in names}
 
 

@@ -10,10 +10,8 @@ import numpy as np
 
 from matric.fitting.cross_validation import Prediction, cross_validator
 from matric.fitting.hysteresis import hysteresis_table
-from matric.fitting.points import Points
 from matric.fitting.solve import Solver
 from matric.hydraulics import infiltration, polygon
-from matric.hydraulics.arrays import Floats
 from matric.hydraulics.definition import Definition
 from matric.hydraulics.equations import curve
 from matric.hydraulics.errors import InputError
@@ -49,7 +47,10 @@ class Analyses:
     @cached_property
     def _polygons(self) -> list[polygon.Polygon | str]:
         points = (self.curves.retention.of(number) for number in range(len(self.curves)))
-        return [_attempt(polygon.polygon, np.exp(x), y) if x.size else "no retention points" for x, y in points]
+        return [
+            _attempt(polygon.polygon, np.exp(x), y) if x.size else "no retention points"
+            for x, y in points
+        ]
 
     def mualem_residual(self, task: Task) -> Rows:
         units = dict.fromkeys(("theta_r", "theta_max", "theta_min"), "cm³/cm³")
@@ -59,13 +60,17 @@ class Analyses:
             if not isinstance(p, str):
                 theta_min = p.theta_r + p.se[0] * (p.theta_max - p.theta_r)
                 row[:] = p.theta_r, p.theta_max, theta_min, p.lam, p.suction_cm[0], p.inflection_cm
-        return rows.of_values(units, values, [p if isinstance(p, str) else None for p in self._polygons])
+        return rows.of_values(
+            units, values, [p if isinstance(p, str) else None for p in self._polygons]
+        )
 
     @cached_property
     def _comparisons(self) -> list[tuple[polygon.Comparison | None, str | None]]:
         """For each curve, its measured K on Mualem's grid or None, and a reason or a remark."""
         keys = self.batch.keys
-        other = self.batch.curve_numbers(keys.assign(setting=np.where(keys.setting == "lab", "field", "lab")))
+        other = self.batch.curve_numbers(
+            keys.assign(setting=np.where(keys.setting == "lab", "field", "lab"))
+        )
         found: list[tuple[polygon.Comparison | None, str | None]] = []
         for number, shape in enumerate(self._polygons):
             remark = None
@@ -94,14 +99,18 @@ class Analyses:
         for row, (comparison, _) in zip(values, self._comparisons, strict=True):
             if comparison:
                 row[:] = [comparison.deviation(*variant) for variant in variants.values()]
-        is_scaled = [bool(comparison and comparison.is_relative) for comparison, _ in self._comparisons]
+        is_scaled = [
+            bool(comparison and comparison.is_relative) for comparison, _ in self._comparisons
+        ]
         source = np.where(self.curves.is_relative, "relative", "measured")
         return rows.of_values(
             dict.fromkeys(variants, "-"),
             values,
             [reason for _, reason in self._comparisons],
             ks_source=np.where(is_scaled, source, "matched"),
-            n_points=[len(comparison.se) if comparison else 0 for comparison, _ in self._comparisons],
+            n_points=[
+                len(comparison.se) if comparison else 0 for comparison, _ in self._comparisons
+            ],
         )
 
     def mualem_methods(self, task: Task) -> Rows:
@@ -114,7 +123,9 @@ class Analyses:
         batch = self.batch
         drying, wetting = (
             batch.curves(np.where(batch.keys.duplicated(["soil_id", "setting"]), -1, numbers))
-            for numbers in (batch.curve_numbers(batch.keys.assign(branch=b)) for b in ("drying", "wetting"))
+            for numbers in (
+                batch.curve_numbers(batch.keys.assign(branch=b)) for b in ("drying", "wetting")
+            )
         )
         return rows.of_fits(hysteresis_table(drying, wetting))
 
@@ -122,12 +133,20 @@ class Analyses:
         limit = json.loads(task.settings)["initial_suction_cm"]
         solution = self.solver.solve(VG_MUALEM, "retention")
         values = with_defaults(VG_MUALEM, VG_MUALEM.theory, solution.values)
-        psi_f = infiltration.integrate_conductivity(curve(VG_MUALEM, "log_relative_conductivity"), values, limit)
-        deficit = values["theta_s"] - evaluate(curve(VG_MUALEM, "theta"), {**values, "x": np.log(limit)})
+        psi_f = infiltration.integrate_conductivity(
+            curve(VG_MUALEM, "log_relative_conductivity"), values, limit
+        )
+        deficit = values["theta_s"] - evaluate(
+            curve(VG_MUALEM, "theta"), {**values, "x": np.log(limit)}
+        )
         inputs = {"ks": self.curves.ks_cm_day, "psi_f": psi_f, "deficit": deficit}
         sorptivity = evaluate(infiltration.sorptivity(*map(variable, inputs)), inputs)
         return rows.of_values(
-            {"psi_f_vg_cm": "cm", "sorptivity_vg_cm_sqrt_min": "cm/√min", "initial_suction_cm": "cm"},
+            {
+                "psi_f_vg_cm": "cm",
+                "sorptivity_vg_cm_sqrt_min": "cm/√min",
+                "initial_suction_cm": "cm",
+            },
             np.column_stack([psi_f, sorptivity, np.full_like(psi_f, limit)]),
             ["no vg_mualem fit" if np.isnan(value) else None for value in psi_f],
         )
@@ -138,5 +157,9 @@ class Analyses:
 
     def cross_validation(self, task: Task) -> Rows:
         found = self._validate(MODELS[task.model])
-        reasons = ["too few points to leave one out" if np.isnan(e) else None for e in found.rmse_theta]
-        return replace(rows.of_values({}, found.rmse_theta[:, None], reasons), statistics=vars(found))
+        reasons = [
+            "too few points to leave one out" if np.isnan(e) else None for e in found.rmse_theta
+        ]
+        return replace(
+            rows.of_values({}, found.rmse_theta[:, None], reasons), statistics=vars(found)
+        )

@@ -44,7 +44,9 @@ def _parts(batch: Batch) -> list[tuple[pd.DataFrame, pd.DataFrame]]:
                 alone = Batch(batch.tasks, batch.soils, batch.measurements, wanted)
                 parts += [part for half in alone.halves() for part in _parts(half)]
                 continue
-            found = Rows(["failed"] * len(batch.keys), [f"{type(error).__name__}: {error}"] * len(batch.keys))
+            found = Rows(
+                ["failed"] * len(batch.keys), [f"{type(error).__name__}: {error}"] * len(batch.keys)
+            )
         own, values = found.frames(wanted.curve.to_numpy())
         keys = batch.keys.loc[wanted.curve, [*KEY, "data_hash"]].reset_index(drop=True)
         identity = pd.DataFrame({name: getattr(task, name) for name in _IDENTITY}, index=keys.index)

@@ -50,11 +50,15 @@ def _catalogue(rng: np.random.Generator) -> Iterator[pd.DataFrame]:
             "porosity": values["theta_s"] + 0.01,
             "ks_cm_day": values["ks"],
         }
-        branches = {"drying": 1.0} | ({"wetting": rng.lognormal(np.log(2), 0.15)} if number % 6 == 0 else {})
+        branches = {"drying": 1.0} | (
+            {"wetting": rng.lognormal(np.log(2), 0.15)} if number % 6 == 0 else {}
+        )
         for branch, factor in branches.items():
             curve = model("vg_mualem", **values | {"alpha": values["alpha"] * factor})
             theta = curve.theta(SUCTIONS_CM) + rng.normal(0, THETA_NOISE, len(SUCTIONS_CM))
-            yield pd.DataFrame(soil | {"branch": branch, "suction_cm": SUCTIONS_CM, "theta": theta.round(4)})
+            yield pd.DataFrame(
+                soil | {"branch": branch, "suction_cm": SUCTIONS_CM, "theta": theta.round(4)}
+            )
             if number % 2 == 0 and branch == "drying":
                 h = SUCTIONS_CM[1:10]
                 k = curve.conductivity(h) * 10 ** rng.normal(0, LOG10_K_NOISE, len(h))
@@ -66,16 +70,23 @@ def _holtan(rng: np.random.Generator) -> Iterator[dict[str, Any]]:
     classes = [row for row in published_rows("texture_statistics") for _ in range(SOILS_PER_CLASS)]
     for number, mean in enumerate(classes, 1):
         b = float(mean["b_mean"]) * rng.lognormal(0, float(mean["b_sd"]) / float(mean["b_mean"]))
-        porosity = np.clip(rng.normal(float(mean["theta_s_mean"]), float(mean["theta_s_sd"])), 0.3, 0.65)
+        porosity = np.clip(
+            rng.normal(float(mean["theta_s_mean"]), float(mean["theta_s_sd"])), 0.3, 0.65
+        )
         psi_s = float(mean["psi_s_geomean_cm"]) * rng.lognormal(0, 0.6)
         curve = model("clapp_hornberger", theta_s=porosity, psi_s=psi_s, b=b)
         density = PARTICLE_DENSITY_G_CM3 * (1 - porosity)
-        theta = curve.theta(np.array(TENSIONS_BAR) * SUCTIONS["bar"]) + rng.normal(0, THETA_NOISE, 5)
+        theta = curve.theta(np.array(TENSIONS_BAR) * SUCTIONS["bar"]) + rng.normal(
+            0, THETA_NOISE, 5
+        )
         yield {
             "Sample": f"SYN-H{number:03d}",
             "Name": f"Synthetic {mean['texture']}",
             "Texture": mean["texture"],
             "Bulk density (g/cm3)": round(density, 3),
             "Total porosity (%)": round(100 * porosity, 1),
-            **{f"{bar} bar (% by weight)": round(100 * t / density, 2) for bar, t in zip(TENSIONS_BAR, theta, strict=True)},
+            **{
+                f"{bar} bar (% by weight)": round(100 * t / density, 2)
+                for bar, t in zip(TENSIONS_BAR, theta, strict=True)
+            },
         }

@@ -49,7 +49,9 @@ class Fitted:
         if not self.ok + self.skipped + self.failed:
             return "Nothing to fit: 0 results are missing."
         named = "" if self.config == DEFAULT else f" under config {self.config!r}"
-        return f"Stored {self.ok:,} results{named}; {self.skipped:,} skipped, {self.failed:,} failed."
+        return (
+            f"Stored {self.ok:,} results{named}; {self.skipped:,} skipped, {self.failed:,} failed."
+        )
 
 
 @contextmanager

@@ -51,7 +51,9 @@ def _workers(options: FitOptions) -> Iterator[tuple[TaskRunner[Any], int]]:
         try:
             runner.client.wait_for_workers(1, timeout=60)
         except (OSError, ValueError) as error:
-            raise MatricError(f"No Dask scheduler with workers at {options.dask}: {error}") from None
+            raise MatricError(
+                f"No Dask scheduler with workers at {options.dask}: {error}"
+            ) from None
         yield runner, options.workers or sum(runner.client.nthreads().values())
 
 

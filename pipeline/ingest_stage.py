@@ -32,7 +32,9 @@ class Ingested:
         if len(self.errors) == 1:
             raise InputError(self.errors[0])
         if self.errors:
-            raise InputError("\n".join([f"{len(self.errors)} files could not be read:", *self.errors]))
+            raise InputError(
+                "\n".join([f"{len(self.errors)} files could not be read:", *self.errors])
+            )
 
     def __str__(self) -> str:
         parts = [f"Loaded {counted(self.n_soils, 'soil')} from {counted(self.n_loaded, 'source')}"]
@@ -40,7 +42,9 @@ class Ingested:
         return "; ".join(parts + [f"{len(self.errors):,} unreadable"] * bool(self.errors)) + "."
 
 
-def good_loads(inputs: Sequence[discovery.Input], options: ReadOptions, errors: list[str]) -> Iterator[Load]:
+def good_loads(
+    inputs: Sequence[discovery.Input], options: ReadOptions, errors: list[str]
+) -> Iterator[Load]:
     """The loads that could be read. The others' errors are added to the list."""
     for outcome in discovery.read(inputs, options):
         if isinstance(outcome, InputError):
@@ -59,14 +63,26 @@ def describe(load: Load, *, most_issues: int = 3) -> str:
     lines += [f"  {reading}" for reading in load.readings]
     if len(load.issues):
         lines.append(f"  {counted(len(load.issues), 'value')} set aside or doubted:")
-        shown = load.issues.drop_duplicates("message") if len(load.issues) > most_issues else load.issues
-        lines += [f"    {row.location}: {row.message}" for row in shown.head(most_issues).itertuples()]
-        lines += ["    ... the rest with --dry-run, or in the view data_issues"] * (len(load.issues) > most_issues)
+        shown = (
+            load.issues.drop_duplicates("message")
+            if len(load.issues) > most_issues
+            else load.issues
+        )
+        lines += [
+            f"    {row.location}: {row.message}" for row in shown.head(most_issues).itertuples()
+        ]
+        lines += ["    ... the rest with --dry-run, or in the view data_issues"] * (
+            len(load.issues) > most_issues
+        )
     return "\n".join(lines)
 
 
 def ingest(
-    run: Run, inputs: Sequence[discovery.Input], options: ReadOptions, *, is_unattended: bool = False
+    run: Run,
+    inputs: Sequence[discovery.Input],
+    options: ReadOptions,
+    *,
+    is_unattended: bool = False,
 ) -> Ingested:
     done = Ingested()
     for load in good_loads(inputs, options, done.errors):
@@ -80,7 +96,9 @@ def ingest(
         done.n_soils += len(load.soils)
         say(describe(load))
         if change.new < len(load.soils) or change.removed:
-            say(f"  since the last load: {change.new} new, {change.changed} changed, {change.removed} removed")
+            say(
+                f"  since the last load: {change.new} new, {change.changed} changed, {change.removed} removed"
+            )
         for origin in change.taken_from:
             say(f"  warning: it replaces soils from {origin}; to keep both, use another --dataset")
     if not (done.datasets or done.errors or is_unattended) and inputs:

@@ -34,8 +34,13 @@ class Job:
 
     @classmethod
     def from_dict(cls, fields: dict[str, Any]) -> "Job":
-        fitting = fields["fitting"] | {"settings": Settings.from_json(fields["fitting"]["settings"])}
-        return cls(**fields | {"reading": ReadOptions(**fields["reading"]), "fitting": FitOptions(**fitting)})
+        fitting = fields["fitting"] | {
+            "settings": Settings.from_json(fields["fitting"]["settings"])
+        }
+        return cls(
+            **fields
+            | {"reading": ReadOptions(**fields["reading"]), "fitting": FitOptions(**fitting)}
+        )
 
     def check(self, store: Store) -> None:
         """Refuse what is plainly wrong before Prefect takes seconds to start."""
@@ -60,7 +65,9 @@ class Summary:
 
     def __str__(self) -> str:
         lines = [str(self.ingested)] * bool(self.ingested.datasets or self.ingested.errors)
-        return "\n".join([*lines, str(self.fitted), *[f"Report: {self.report}"] * bool(self.report)])
+        return "\n".join(
+            [*lines, str(self.fitted), *[f"Report: {self.report}"] * bool(self.report)]
+        )
 
 
 def carry_out(job: Job, store: Store, submit: Submit, flow_run_id: str | None = None) -> Summary:

@@ -26,7 +26,7 @@ def prefect_api(*, has_services: bool = False) -> Iterator[str]:
             local_url = own.enter_context(local_server(has_services=has_services))
         from prefect.client.orchestration import get_client
         from prefect.events.worker import EventsWorker
-        from prefect.logging.handlers import APILogHandler
+        from prefect.logging.handlers import APILogWorker
         from prefect.settings import PREFECT_API_URL, temporary_settings
 
         url = PREFECT_API_URL.value()
@@ -42,7 +42,7 @@ def prefect_api(*, has_services: bool = False) -> Iterator[str]:
                     "it, or unset that to use a local one."
                 )
         # What Prefect still has to send must go before the server does.
-        stack.callback(APILogHandler.flush)
+        stack.callback(APILogWorker.drain_all, timeout=5)
         stack.callback(EventsWorker.drain_all, timeout=5)
         yield url
 
@@ -50,9 +50,14 @@ def prefect_api(*, has_services: bool = False) -> Iterator[str]:
 @contextmanager
 def quiet_prefect() -> Iterator[None]:
     """Keep Prefect's log off the terminal, unless its level is set. The server still gets it."""
+    from prefect.logging.configuration import ensure_logging_setup
+
+    ensure_logging_setup()
 
     def is_wanted(record: logging.LogRecord) -> bool:
-        return "PREFECT_LOGGING_LEVEL" in os.environ or not record.name.startswith(("prefect", "distributed"))
+        return "PREFECT_LOGGING_LEVEL" in os.environ or not record.name.startswith(
+            ("prefect", "distributed")
+        )
 
     handlers = [*logging.getLogger().handlers, *logging.getLogger("prefect._internal").handlers]
     for handler in handlers:

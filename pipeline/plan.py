@@ -50,9 +50,13 @@ class FitOptions:
         if self.config is not None and not self.config.strip():
             raise InputError("--config must not be empty.")
         if self.config == DEFAULT and not is_standard:
-            raise InputError("The config 'default' is for the standard settings; choose another name.")
+            raise InputError(
+                "The config 'default' is for the standard settings; choose another name."
+            )
         if not self.is_default and ANALYSES.keys() & set(self.objectives):
-            raise InputError(f"The analyses ({', '.join(ANALYSES)}) run with the standard settings only.")
+            raise InputError(
+                f"The analyses ({', '.join(ANALYSES)}) run with the standard settings only."
+            )
         self.settings.check((MODELS[m], pairings.has_conductivity(o)) for m, o in pairs)
         if self.workers is not None and self.workers < 1:
             raise InputError(f"--workers must be at least 1, not {self.workers}.")
@@ -65,7 +69,9 @@ class FitOptions:
     @property
     def n_workers(self) -> int:
         has_affinity = hasattr(os, "sched_getaffinity")
-        return self.workers or (len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1)
+        return self.workers or (
+            len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
+        )
 
     def conditions(self, stored: Conditions) -> Conditions:
         given = {name: getattr(self, name) for name in vars(stored)}
@@ -79,7 +85,12 @@ class FitOptions:
     def tasks(self, conditions: Conditions) -> list[Task]:
         identity = (self.config or self.settings.label(), self.settings.to_json(), SOLVER_VERSION)
         tasks = [
-            Task(model, objective, *identity, "every" if pairings.has_conductivity(objective) else "retention")
+            Task(
+                model,
+                objective,
+                *identity,
+                "every" if pairings.has_conductivity(objective) else "retention",
+            )
             for model, objective in self.pairs()
         ]
         if self.cross_validate:
@@ -88,6 +99,12 @@ class FitOptions:
         is_everything = self.is_default and not self.models and not self.objectives
         for name, (model, scope) in ANALYSES.items():
             if is_everything or name in self.objectives:
-                own = {"initial_suction_cm": conditions.initial_suction_cm} if name == "infiltration" else {}
-                tasks.append(Task(model, name, DEFAULT, json.dumps(own), SOLVER_VERSION, scope, True))
+                own = (
+                    {"initial_suction_cm": conditions.initial_suction_cm}
+                    if name == "infiltration"
+                    else {}
+                )
+                tasks.append(
+                    Task(model, name, DEFAULT, json.dumps(own), SOLVER_VERSION, scope, True)
+                )
         return tasks

@@ -71,4 +71,6 @@ def of_values(
 ) -> Rows:
     """An analysis. A curve whose first value is NaN was skipped for its reason."""
     status = np.where(np.isnan(value[:, 0]), "skipped", "ok").tolist()
-    return Rows(status, reasons, statistics, None, list(units), list(units.values()), {"value": value})
+    return Rows(
+        status, reasons, statistics, None, list(units), list(units.values()), {"value": value}
+    )

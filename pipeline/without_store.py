@@ -12,18 +12,26 @@ from matric.schema.results import Task
 from matric.schema.stored_fits import fitted_models
 
 
-def fit_load(load: Load, tasks: Sequence[Task], codes: Sequence[str]) -> tuple[pd.DataFrame, list[FittedModel]]:
+def fit_load(
+    load: Load, tasks: Sequence[Task], codes: Sequence[str]
+) -> tuple[pd.DataFrame, list[FittedModel]]:
     """A row for each task and curve of these soils, or of all, with the columns of the `fits` view; and each row's fit."""
-    soils = load.soils.assign(soil_id=range(len(load.soils)), data_hash="", is_holtan=load.format == "holtan")
+    soils = load.soils.assign(
+        soil_id=range(len(load.soils)), data_hash="", is_holtan=load.format == "holtan"
+    )
     soils = soils[soils.code.isin(codes)] if codes else soils
     measurements = load.measurements.merge(soils[["code", "soil_id"]], on="code")
     with_retention = measurements[measurements.kind == "retention"]
     missing = [
-        (with_retention if task.scope == "retention" else measurements)[KEY].drop_duplicates().assign(task=i)
+        (with_retention if task.scope == "retention" else measurements)[KEY]
+        .drop_duplicates()
+        .assign(task=i)
         for i, task in enumerate(tasks)
     ]
     found = compute(Batch(tasks, soils, measurements, pd.concat(missing)))
     if found.fits.empty:
         return found.fits, []
-    fits = found.fits.merge(soils[["soil_id", "code", "is_synthetic"]]).sort_values([*KEY, "fit_id"])
+    fits = found.fits.merge(soils[["soil_id", "code", "is_synthetic"]]).sort_values(
+        [*KEY, "fit_id"]
+    )
     return fits.assign(dataset=load.dataset), fitted_models(fits, found.parameters)

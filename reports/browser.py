@@ -25,13 +25,32 @@ from matric.reports.javascript import equations_script
 from matric.reports.snapshot import CURVE, Snapshot
 
 SOILS_PER_PART = 60
-_LISTED = [*CURVE, "name", "texture", "is_synthetic", "model", "rmse_theta", "flags", "n_points", "part"]
+_LISTED = [
+    *CURVE,
+    "name",
+    "texture",
+    "is_synthetic",
+    "model",
+    "rmse_theta",
+    "flags",
+    "n_points",
+    "part",
+]
 _FIT = [
     "model", "objective", "config", "status", "reason", "n_points", "rmse_theta", "rmse_log10_k", "aicc",
     "flags", "ks_source", "field_capacity", "wilting_point", "is_field_capacity_extrapolated",
     "is_wilting_point_extrapolated", "student_t", "run_id", "fit_id",
 ]  # fmt: skip
-_PARAMETER = ["name", "value", "std_error", "ci_low", "ci_high", "is_fixed", "is_at_bound", "correlations"]
+_PARAMETER = [
+    "name",
+    "value",
+    "std_error",
+    "ci_low",
+    "ci_high",
+    "is_fixed",
+    "is_at_bound",
+    "correlations",
+]
 _SOIL = [
     "texture_recorded", "horizon", "depth_top_cm", "depth_bottom_cm", "bulk_density_g_cm3", "porosity",
     "porosity_source", "ks_cm_day", "sand_fraction", "silt_fraction", "clay_fraction", "citation",
@@ -50,19 +69,36 @@ def write_browser_data(data: Snapshot, draft: Path) -> list[str]:
         return name
 
     soils = data["soils"].assign(part=np.arange(len(data["soils"])) // SOILS_PER_PART)
-    parts = [write(f"receivePart({number}, {_packed(part)});\n") for number, part in enumerate(_parts(data, soils))]
-    curves = soils.merge(data.points[["soil_id", "setting", "branch"]].drop_duplicates(), how="left")
+    parts = [
+        write(f"receivePart({number}, {_packed(part)});\n")
+        for number, part in enumerate(_parts(data, soils))
+    ]
+    curves = soils.merge(
+        data.points[["soil_id", "setting", "branch"]].drop_duplicates(), how="left"
+    )
     curves = curves.merge(data["best_fits"].drop(columns="is_synthetic"), on=CURVE, how="left")
     catalogue = {
-        "fields": {"curve": _LISTED, "fit": _FIT, "parameter": _PARAMETER, "soil": _SOIL, "point": _POINT},
-        "curves": _rows(curves.sort_values(["dataset", "code", "branch", "setting"], ascending=[True] * 3 + [False])[_LISTED]),
+        "fields": {
+            "curve": _LISTED,
+            "fit": _FIT,
+            "parameter": _PARAMETER,
+            "soil": _SOIL,
+            "point": _POINT,
+        },
+        "curves": _rows(
+            curves.sort_values(
+                ["dataset", "code", "branch", "setting"], ascending=[True] * 3 + [False]
+            )[_LISTED]
+        ),
         "parts": parts,
         "flags": {flag.name: vars(flag) for flag in FLAGS},
         "units": {
             name: {p.name: p.unit for p in (*model.parameters, *model.conductivity_parameters)}
             for name, model in MODELS.items()
         },
-        "formulas": {name: f"{model.formula} ({model.reference})" for name, model in MODELS.items()},
+        "formulas": {
+            name: f"{model.formula} ({model.reference})" for name, model in MODELS.items()
+        },
     }
     return [write(equations_script()), write(f"const CATALOGUE = {_packed(catalogue)};\n")]
 
@@ -74,8 +110,13 @@ def _packed(content: object) -> str:
 
 def _rows(frame: pd.DataFrame) -> list[list[Any]]:
     """Plain lists, with None for what is missing, and no more digits than the page can use."""
-    floats = {name: _rounded(frame[name].to_numpy(float), _DIGITS.get(name, 4)) for name in frame.select_dtypes("float")}
-    rows: list[list[Any]] = json.loads(frame.assign(**floats).to_json(orient="values", double_precision=15))
+    floats = {
+        name: _rounded(frame[name].to_numpy(float), _DIGITS.get(name, 4))
+        for name in frame.select_dtypes("float")
+    }
+    rows: list[list[Any]] = json.loads(
+        frame.assign(**floats).to_json(orient="values", double_precision=15)
+    )
     return rows
 
 
@@ -105,12 +146,18 @@ def _parts(data: Snapshot, soils: pd.DataFrame) -> Iterator[dict[str, Any]]:
     }
     indices = {name: frame.groupby("part").indices for name, frame in by_part.items()}
     files = _grouped(data["sources"], "load_id", ["source", "sha256"])
-    for number, own in soils.merge(data.notes.drop_duplicates("soil_id"), how="left").groupby("part"):
+    for number, own in soils.merge(data.notes.drop_duplicates("soil_id"), how="left").groupby(
+        "part"
+    ):
         part = {name: frame.iloc[indices[name].get(number, [])] for name, frame in by_part.items()}
         # The matrix is symmetric, so each parameter needs its correlations with those before it only.
         rows = zip(part["parameters"].correlations, part["parameters"].position, strict=True)
-        part["parameters"] = part["parameters"].assign(correlations=[row[: n - 1].round(7) for row, n in rows])
-        sources = _grouped(part["points"].drop_duplicates(["soil_id", "source"]), "soil_id", ["source"])
+        part["parameters"] = part["parameters"].assign(
+            correlations=[row[: n - 1].round(7) for row, n in rows]
+        )
+        sources = _grouped(
+            part["points"].drop_duplicates(["soil_id", "source"]), "soil_id", ["source"]
+        )
         groups = {
             "fits": _grouped(part["fits"], "soil_id", ["setting", "branch", *_FIT]),
             "points": _grouped(part["points"], "soil_id", _POINT),
@@ -122,10 +169,14 @@ def _parts(data: Snapshot, soils: pd.DataFrame) -> Iterator[dict[str, Any]]:
                 {
                     "key": [dataset, code],
                     "properties": properties,
-                    "sources": [file for file in files[load_id] if [file[0]] in sources.get(soil_id, [])],
+                    "sources": [
+                        file for file in files[load_id] if [file[0]] in sources.get(soil_id, [])
+                    ],
                     **{name: group.get(soil_id, []) for name, group in groups.items()},
                 }
-                for dataset, code, soil_id, load_id, *properties in _rows(own[["dataset", "code", "soil_id", "load_id", *_SOIL]])
+                for dataset, code, soil_id, load_id, *properties in _rows(
+                    own[["dataset", "code", "soil_id", "load_id", *_SOIL]]
+                )
             ],
             "parameters": _grouped(part["parameters"], "fit_id", _PARAMETER),
         }

@@ -16,7 +16,12 @@ from matric.reports.fit_plot import draw_retention
 from matric.reports.snapshot import CURVE, Snapshot
 from matric.schema.views.generated import published_rows
 
-_CASES = {"vg_free": "free m and n", "vg_mualem": "m = 1 − 1/n", "vg_burdine": "m = 1 − 2/n", "brooks_corey": "Brooks and Corey"}
+_CASES = {
+    "vg_free": "free m and n",
+    "vg_mualem": "m = 1 − 1/n",
+    "vg_burdine": "m = 1 − 2/n",
+    "brooks_corey": "Brooks and Corey",
+}
 _MARKERS = "os^Dv<"
 _MOST_PANELS = 9
 
@@ -38,7 +43,9 @@ def _published(name: str, *columns: str) -> list[list[float]]:
 
 def texture_triangle(data: Snapshot) -> Figure | None:
     fractions = ["sand_fraction", "silt_fraction", "clay_fraction"]
-    groups = [(n, label, rows.dropna(subset=fractions)) for n, label, rows in _by_dataset(data, "soils")]
+    groups = [
+        (n, label, rows.dropna(subset=fractions)) for n, label, rows in _by_dataset(data, "soils")
+    ]
     if not any(len(rows) for _, _, rows in groups):
         return None
 
@@ -52,18 +59,30 @@ def texture_triangle(data: Snapshot) -> Figure | None:
         x, y = place(*zip(*corners, strict=True))
         axes.fill(x, y, fill=False, lw=0.6, color="#555555")
         is_thin = name in ("loamy sand", "sand")
-        label, turn = (name, -30 * (name != "sand")) if is_thin else (name.replace(" loam", "\nloam"), 0)
-        axes.text(x.mean(), y.mean(), label, ha="center", va="center", size=7, rotation=turn, zorder=4)
+        label, turn = (
+            (name, -30 * (name != "sand")) if is_thin else (name.replace(" loam", "\nloam"), 0)
+        )
+        axes.text(
+            x.mean(), y.mean(), label, ha="center", va="center", size=7, rotation=turn, zorder=4
+        )
     for tick in range(20, 100, 20):
         axes.text(*np.add(place(tick, 0), (0, -3.5)), str(tick), ha="center", size=7)
         axes.text(*np.add(place(100 - tick, tick), (-1.5, 0)), str(tick), ha="right", size=7)
         axes.text(*np.add(place(0, 100 - tick), (1.5, 0)), str(tick), size=7)
-    for x, y, label, turn in ((50, -9, "Sand (%)", 0), (16, 46, "Clay (%)", 60), (84, 46, "Silt (%)", -60)):
+    for x, y, label, turn in (
+        (50, -9, "Sand (%)", 0),
+        (16, 46, "Clay (%)", 60),
+        (84, 46, "Silt (%)", -60),
+    ):
         axes.text(x, y, label, ha="center", va="center", rotation=turn)
     for number, label, rows in groups:
         if len(rows):
             percent = 100 * rows[fractions].div(rows[fractions].sum(axis=1), axis=0)
-            look = _marked(number, f"{label}, {len(rows):,} soils") | {"ms": 2.5, "alpha": 0.45, "mew": 0}
+            look = _marked(number, f"{label}, {len(rows):,} soils") | {
+                "ms": 2.5,
+                "alpha": 0.45,
+                "mew": 0,
+            }
             axes.plot(*place(percent.sand_fraction, percent.clay_fraction), ls="", **look)
     axes.legend(loc="upper left", markerscale=2)
     return figure
@@ -71,7 +90,10 @@ def texture_triangle(data: Snapshot) -> Figure | None:
 
 def ssq_ratios(data: Snapshot) -> Figure | None:
     columns = [f"ssq_{model}" for model in _CASES]
-    groups = [(label, rows.dropna(subset=columns)) for _, label, rows in _by_dataset(data, "ssq_comparison")]
+    groups = [
+        (label, rows.dropna(subset=columns))
+        for _, label, rows in _by_dataset(data, "ssq_comparison")
+    ]
     groups = [group for group in groups if len(group[1]) >= 5]
     if not groups:
         return None
@@ -91,11 +113,20 @@ def ssq_ratios(data: Snapshot) -> Figure | None:
 def restricted_cases(data: Snapshot) -> Figure | None:
     """The papers' soils if they are loaded, then the curve of median SSQ₁ in each texture class."""
     rows = data["ssq_comparison"].dropna(subset="ssq_vg_free")
-    rows = rows.join(data.soils[["texture", "name"]], on=["dataset", "code"]).sort_values("ssq_vg_free")
-    printed = pd.concat([data[v] for v in ("restricted_cases_vs_published", "ssq_vs_published")]).dropna(subset="code")
-    is_printed = rows.set_index(["dataset", "code"]).index.isin(list(zip(printed.dataset, printed.code, strict=True)))
+    rows = rows.join(data.soils[["texture", "name"]], on=["dataset", "code"]).sort_values(
+        "ssq_vg_free"
+    )
+    printed = pd.concat(
+        [data[v] for v in ("restricted_cases_vs_published", "ssq_vs_published")]
+    ).dropna(subset="code")
+    is_printed = rows.set_index(["dataset", "code"]).index.isin(
+        list(zip(printed.dataset, printed.code, strict=True))
+    )
     full = rows[(rows.n_points >= 9) & (rows.setting == "lab")]
-    classes = [full[full.texture == name] for name in ("sand", "sandy loam", "silt loam", "loam", "clay loam", "clay")]
+    classes = [
+        full[full.texture == name]
+        for name in ("sand", "sandy loam", "silt loam", "loam", "clay loam", "clay")
+    ]
     typical = [group.iloc[[len(group) // 2]] for group in classes if len(group)]
     chosen = pd.concat([rows[is_printed], *typical, rows]).drop_duplicates(CURVE).head(6)
     if chosen.empty:
@@ -104,9 +135,20 @@ def restricted_cases(data: Snapshot) -> Figure | None:
     for axes, row in zip(panels, chosen.to_dict("records"), strict=True):
         curve = [row[key] for key in CURVE]
         fits = {fit.name: fit for fit in data.fits(curve, objective="retention")}
-        lines = [(fits[m], style.line(i) | {"label": case}) for i, (m, case) in enumerate(_CASES.items()) if m in fits]
+        lines = [
+            (fits[m], style.line(i) | {"label": case})
+            for i, (m, case) in enumerate(_CASES.items())
+            if m in fits
+        ]
         draw_retention(axes, data.measured(curve), lines)
-        about = next((row[key] for key in ("name", "texture")[:: 1 if row["code"] in set(printed.code) else -1] if isinstance(row[key], str)), row["dataset"])
+        about = next(
+            (
+                row[key]
+                for key in ("name", "texture")[:: 1 if row["code"] in set(printed.code) else -1]
+                if isinstance(row[key], str)
+            ),
+            row["dataset"],
+        )
         axes.set_title(style.plain(f"{row['code']}, {about}", row["is_synthetic"]))
     style.shared_legend(figure)
     return figure
@@ -118,7 +160,14 @@ def b_against_clay(data: Snapshot) -> Figure | None:
     figure, (axes,) = style.panels(1)
     for number, label, rows in _by_dataset(data, "texture_statistics"):
         shifted = rows.class_clay_fraction + 0.004 * (number + 1)
-        axes.errorbar(shifted, rows.b_mean, rows.b_sd.fillna(0), ls="", elinewidth=0.6, **_marked(number, label))
+        axes.errorbar(
+            shifted,
+            rows.b_mean,
+            rows.b_sd.fillna(0),
+            ls="",
+            elinewidth=0.6,
+            **_marked(number, label),
+        )
     printed = _published("texture_statistics", "clay_fraction", "b_mean")
     axes.plot(*printed, **style.POINTS, label="Clapp and Hornberger (1978)")
     axes.set(xlabel="Clay fraction of the class (g/g)", ylabel="Exponent b, mean and SD (-)")
@@ -131,9 +180,15 @@ def mualem_exponent(data: Snapshot) -> Figure | None:
         return None
     figure, (axes,) = style.panels(1)
     for number, label, rows in _by_dataset(data, "conductivity_exponent_summary"):
-        axes.plot(rows.exponent, rows.deviation_mean, **_marked(number, f"{label}, {rows.n_curves.iloc[0]} curves"))
+        axes.plot(
+            rows.exponent,
+            rows.deviation_mean,
+            **_marked(number, f"{label}, {rows.n_curves.iloc[0]} curves"),
+        )
     printed = _published("mualem_exponents", "exponent", "deviation_mean")
-    axes.plot(*printed, **style.POINTS | {"ls": "--"}, color="black", label="Mualem (1976), 45 soils")
+    axes.plot(
+        *printed, **style.POINTS | {"ls": "--"}, color="black", label="Mualem (1976), 45 soils"
+    )
     axes.set(xlabel="Exponent of Se (-)", ylabel="Mean deviation D in ln Kr (-)", ylim=(0, None))
     style.shared_legend(figure, 2)
     return figure
@@ -177,7 +232,10 @@ def hysteresis(data: Snapshot) -> Figure | None:
     for axes, row in zip(panels, rows.to_dict("records"), strict=True):
         model = Hysteresis(**{name: row[name] for name in Hysteresis.__dataclass_fields__})
         points = data.points_of(row["dataset"], row["code"])
-        points = points[(points.setting == row["setting"]) & (points.kind == ("path" if row["has_path"] else "retention"))]
+        points = points[
+            (points.setting == row["setting"])
+            & (points.kind == ("path" if row["has_path"] else "retention"))
+        ]
         h = style.suction_axis(axes, points.suction_cm.to_numpy())
         for number, branch in enumerate(("drying", "wetting")):
             axes.plot(h, model.main(branch).theta(h), label=f"main {branch}", **style.line(number))  # type: ignore[arg-type]
@@ -188,7 +246,9 @@ def hysteresis(data: Snapshot) -> Figure | None:
             steps = np.arange(len(points))
             fine = np.interp(np.linspace(0, steps[-1], 4 * steps[-1] + 1), steps, points.suction_cm)
             axes.plot(fine, model.path(fine), color="black", lw=0.7, label="predicted path")
-        title = style.plain(f"{row['code']}, α_w/α_d = {row['alpha_ratio']:.2g}", row["is_synthetic"])
+        title = style.plain(
+            f"{row['code']}, α_w/α_d = {row['alpha_ratio']:.2g}", row["is_synthetic"]
+        )
         axes.set(ylabel=style.THETA, title=title)
     style.shared_legend(figure)
     return figure

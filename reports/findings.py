@@ -10,7 +10,11 @@ from matric.hydraulics.flags import FLAGS
 from matric.reports.snapshot import Snapshot
 
 MOST_DATASETS = 6
-_CASES = {"vg_mualem": "m = 1 − 1/n", "vg_burdine": "m = 1 − 2/n", "brooks_corey": "Brooks and Corey's"}
+_CASES = {
+    "vg_mualem": "m = 1 − 1/n",
+    "vg_burdine": "m = 1 − 2/n",
+    "brooks_corey": "Brooks and Corey's",
+}
 
 
 @dataclass(frozen=True)
@@ -23,15 +27,24 @@ class Finding:
 
 def leading_datasets(data: Snapshot) -> dict[str, str]:
     """The largest datasets, each with its name for a sentence or a legend."""
-    largest = data["datasets"].sort_values("n_curves", ascending=False, kind="stable").head(MOST_DATASETS)
+    largest = (
+        data["datasets"].sort_values("n_curves", ascending=False, kind="stable").head(MOST_DATASETS)
+    )
     pairs = zip(largest.dataset, largest.is_synthetic, strict=True)
-    return {name: name + " (synthetic)" * (is_made and "synthetic" not in name) for name, is_made in pairs}
+    return {
+        name: name + " (synthetic)" * (is_made and "synthetic" not in name)
+        for name, is_made in pairs
+    }
 
 
 def findings(data: Snapshot) -> list[Finding]:
     found = []
     for dataset, label in leading_datasets(data).items():
-        own = {view: frame[frame.dataset == dataset] for view, frame in data.views.items() if "dataset" in frame}
+        own = {
+            view: frame[frame.dataset == dataset]
+            for view, frame in data.views.items()
+            if "dataset" in frame
+        }
         found += [Finding(f"#{anchor}", text, label) for anchor, text in _sentences(own)]
     return found
 
@@ -45,26 +58,43 @@ def _sentences(own: dict[str, pd.DataFrame]) -> Iterator[tuple[str, str]]:
         if len(ranking) > 2:
             standard = ranking.place.get("vg_mualem")
             rest = f" vg_mualem is number {standard} of {len(ranking)}." if standard else ""
-            yield anchor, "{}, the best models are {}, {} and {}.{}".format(measure, *ranking.index[:3], rest)
+            yield (
+                anchor,
+                "{}, the best models are {}, {} and {}.{}".format(
+                    measure, *ranking.index[:3], rest
+                ),
+            )
     if len(own["ssq_summary"]):
         best = own["ssq_summary"].iloc[0]
-        yield "van-genuchten-nielsen", (
-            f"Of the restricted cases, {_CASES[best.model]} is most often lowest or tied: on "
-            f"{best.share_best:.0%} of {best.n_curves:,} curves. With free m and n, "
-            f"{best.share_n_below_1:.0%} have n < 1."
+        yield (
+            "van-genuchten-nielsen",
+            (
+                f"Of the restricted cases, {_CASES[best.model]} is most often lowest or tied: on "
+                f"{best.share_best:.0%} of {best.n_curves:,} curves. With free m and n, "
+                f"{best.share_n_below_1:.0%} have n < 1."
+            ),
         )
     for line in own["b_against_clay"].itertuples():
-        yield "clapp-hornberger", (
-            f"The mean b of {line.n_classes} texture classes correlates with their clay fraction at "
-            f"r = {line.r_classes:.2f}; the paper has 0.98."
+        yield (
+            "clapp-hornberger",
+            (
+                f"The mean b of {line.n_classes} texture classes correlates with their clay fraction at "
+                f"r = {line.r_classes:.2f}; the paper has 0.98."
+            ),
         )
     if len(own["conductivity_method_summary"]):
-        yield "mualem", _mualem(own["conductivity_method_summary"], own["conductivity_exponent_summary"])
+        yield (
+            "mualem",
+            _mualem(own["conductivity_method_summary"], own["conductivity_exponent_summary"]),
+        )
     ratios = own["hysteresis_fits"].alpha_ratio
     if len(ratios):
-        yield "hysteresis", (
-            f"The median α_w/α_d is {ratios.median():.2f} against the rule of thumb of 2; "
-            f"{ratios.between(1.5, 2.5).sum()} of {len(ratios)} lie between 1.5 and 2.5."
+        yield (
+            "hysteresis",
+            (
+                f"The median α_w/α_d is {ratios.median():.2f} against the rule of thumb of 2; "
+                f"{ratios.between(1.5, 2.5).sum()} of {len(ratios)} lie between 1.5 and 2.5."
+            ),
         )
 
 
@@ -108,4 +138,6 @@ def attention(data: Snapshot) -> Iterator[Finding]:
             link = f"soils.html#{urlencode({'flag': flag.name})}"
             yield Finding(link, f"{count:,} × {flag.name}. {flag.meaning}.", is_detail=True)
     if fits.empty:
-        yield Finding("#data", "Nothing has been fitted yet. Run matric fit, and then matric report.")
+        yield Finding(
+            "#data", "Nothing has been fitted yet. Run matric fit, and then matric report."
+        )

@@ -55,14 +55,18 @@ def plot_curves(curves: Sequence[Panel], path: Path | None, figure: Figure | Non
             own.set_title(style.plain(title, points.is_synthetic))
             draw_retention(own, points, lines)
             if has_k:
-                _draw_conductivity(next(remaining), points, [x for x in lines if "l" in x[0].parameters])
+                _draw_conductivity(
+                    next(remaining), points, [x for x in lines if "l" in x[0].parameters]
+                )
         style.shared_legend(figure, 3)
         if path:
             figure.savefig(path)
     return figure
 
 
-def draw_retention(axes: Any, points: Measured, lines: Sequence[tuple[FittedModel, dict[str, Any]]]) -> None:
+def draw_retention(
+    axes: Any, points: Measured, lines: Sequence[tuple[FittedModel, dict[str, Any]]]
+) -> None:
     h = style.suction_axis(axes, points.retention[0])
     for fit, look in lines:
         axes.plot(h, fit.theta(h), **look)
@@ -73,7 +77,9 @@ def draw_retention(axes: Any, points: Measured, lines: Sequence[tuple[FittedMode
         axes.fill_between(h, *fit.band(h), color=look["color"], alpha=0.15, lw=0, label="95% band")
 
 
-def _draw_conductivity(axes: Any, points: Measured, lines: Sequence[tuple[FittedModel, dict[str, Any]]]) -> None:
+def _draw_conductivity(
+    axes: Any, points: Measured, lines: Sequence[tuple[FittedModel, dict[str, Any]]]
+) -> None:
     is_by_theta = len(points.k_by_theta[0]) > len(points.k_by_suction[0])
     x, k = points.k_by_theta if is_by_theta else points.k_by_suction
     h = np.geomspace(1e-3, 1e6, 400) if is_by_theta else style.suction_axis(axes, x)
@@ -83,6 +89,9 @@ def _draw_conductivity(axes: Any, points: Measured, lines: Sequence[tuple[Fitted
             values = fit.relative_conductivity(h) if is_relative else fit.conductivity(h)
             axes.plot(fit.theta(h) if is_by_theta else h, values, **look)
     axes.plot(x, k, **style.POINTS)
-    axes.set(ylabel="K/Ks (-)" if is_relative else "Conductivity K (cm/day)", **{"xlabel": style.THETA} if is_by_theta else {})
+    axes.set(
+        ylabel="K/Ks (-)" if is_relative else "Conductivity K (cm/day)",
+        **{"xlabel": style.THETA} if is_by_theta else {},
+    )
     if k.size:
         style.log_axis(axes, "y", (k.min() / 30, k.max() * 30))

@@ -31,7 +31,9 @@ class _Function:
     def name(self, part: Expr | str) -> str:
         """Loop variables are renamed too, so that the text is the same from run to run."""
         if isinstance(part, Expr) and part.op == "constant":
-            return f"({part.value!r})" if math.isfinite(part.value) else f"({json.dumps(part.value)})"
+            return (
+                f"({part.value!r})" if math.isfinite(part.value) else f"({json.dumps(part.value)})"
+            )
         if isinstance(part, Expr) and part.op == "variable":
             part = part.value
         if isinstance(part, str) and not part.startswith("_"):
@@ -41,7 +43,9 @@ class _Function:
     def listed(self, parts: Iterable[Expr | str]) -> str:
         return f"[{', '.join(map(self.name, parts))}]"
 
-    def lines(self, roots: tuple[Expr, ...], bound: frozenset[str], own: frozenset[str]) -> Iterator[str]:
+    def lines(
+        self, roots: tuple[Expr, ...], bound: frozenset[str], own: frozenset[str]
+    ) -> Iterator[str]:
         for part in steps_of(roots, bound, own):
             if part.op in _TEMPLATES:
                 yield f"const {self.name(part)} = {_TEMPLATES[part.op].format(*map(self.name, part.args))};"

@@ -95,7 +95,9 @@ def page_table(table: Table, frame: pd.DataFrame, dataset_order: "pd.Series[floa
     view = next(view for view in views.definitions() if view.name == table.view)
     frame = frame.query(table.rows) if table.rows and len(frame) else frame
     if "dataset" in frame:
-        frame = frame.sort_values("dataset", key=lambda names: names.map(dataset_order), kind="stable")
+        frame = frame.sort_values(
+            "dataset", key=lambda names: names.map(dataset_order), kind="stable"
+        )
     n_lacking = int(frame.code.isna().sum()) if {"code", "catalogue_index"} <= set(frame) else 0
     columns = [
         column
@@ -109,13 +111,22 @@ def page_table(table: Table, frame: pd.DataFrame, dataset_order: "pd.Series[floa
         table.caption or view.description,
         [
             (
-                _LABELS.get(c, c.removeprefix("n_").removeprefix("is_").replace("_cm", " (cm)").replace("_", " ")),
+                _LABELS.get(
+                    c,
+                    c.removeprefix("n_")
+                    .removeprefix("is_")
+                    .replace("_cm", " (cm)")
+                    .replace("_", " "),
+                ),
                 view.describe(c),
                 frame[c].dtype.kind in "fiu",
             )
             for c in columns
         ],
-        [[_cell(row, column) for column in columns] for row in frame.head(MOST_ROWS).to_dict("records")],
+        [
+            [_cell(row, column) for column in columns]
+            for row in frame.head(MOST_ROWS).to_dict("records")
+        ],
         len(frame),
         bool(frame.filter(like="_published").notna().any(axis=None)),
         table.is_open and n_lacking < len(frame),

@@ -30,7 +30,9 @@ def check_folder(folder: Path, names: tuple[str, ...] = (INDEX,)) -> None:
         raise InputError(f"--out {folder} is a file, or inside one; the report needs a folder.")
     for name in set(names) - _owned(folder):
         if (folder / name).exists():
-            raise InputError(f"{folder / name} was not written by matric. Move it, or choose another --out.")
+            raise InputError(
+                f"{folder / name} was not written by matric. Move it, or choose another --out."
+            )
 
 
 @contextmanager
@@ -57,7 +59,10 @@ def draft_for(folder: Path) -> Iterator[Path]:
 
 def _publish(draft: Path, folder: Path) -> None:
     files = (path.relative_to(draft).as_posix() for path in draft.rglob("*") if path.is_file())
-    new, old = sorted(files, key=lambda name: (name.endswith(".html"), name == INDEX)), _owned(folder)
+    new, old = (
+        sorted(files, key=lambda name: (name.endswith(".html"), name == INDEX)),
+        _owned(folder),
+    )
     check_folder(folder, tuple(new))
     _record(folder, old.union(new))
     for name in new:

@@ -50,13 +50,20 @@ def write_report(store: Store, folder: Path) -> Path:
             },
             "findings": findings.findings(data),
             "attention": list(findings.attention(data)),
-            "sections": [(s, [page_table(t, data[t.view], by_size) for t in s.tables]) for s in SECTIONS],
+            "sections": [
+                (s, [page_table(t, data[t.view], by_size) for t in s.tables]) for s in SECTIONS
+            ],
             "figures": _write_figures(data, draft),
             "bulk_views": list(BULK_VIEWS),
             "most_rows": MOST_ROWS,
         }
-        for name, own in ((INDEX, front), ("soils.html", {"scripts": write_browser_data(data, draft)})):
-            (draft / name).write_text(pages.get_template(name).render(shared | own), encoding="utf-8")
+        for name, own in (
+            (INDEX, front),
+            ("soils.html", {"scripts": write_browser_data(data, draft)}),
+        ):
+            (draft / name).write_text(
+                pages.get_template(name).render(shared | own), encoding="utf-8"
+            )
     return folder / INDEX
 
 

@@ -34,7 +34,11 @@ class Snapshot:
 
     def fits(self, curve: Sequence[str], **conditions: str) -> list[FittedModel]:
         """A curve's standard fits that are ok."""
-        wanted = dict(zip(CURVE, curve, strict=True)) | {"config": "default", "status": "ok"} | conditions
+        wanted = (
+            dict(zip(CURVE, curve, strict=True))
+            | {"config": "default", "status": "ok"}
+            | conditions
+        )
         rows = self["fits"][self["fits"].code == wanted["code"]]
         rows = rows[(rows[list(wanted)] == pd.Series(wanted)).all(axis=1)]
         return fitted_models(rows, self.parameters[self.parameters.fit_id.isin(rows.fit_id)])
@@ -50,10 +54,14 @@ class Snapshot:
 
 
 def read_snapshot(store: Store) -> Snapshot:
-    orders = {table.view: table.order for section in SECTIONS for table in section.tables} | BULK_VIEWS
+    orders = {
+        table.view: table.order for section in SECTIONS for table in section.tables
+    } | BULK_VIEWS
     with store.open_existing().reading() as connection:
         views = {
-            view: frames.read(connection, f"SELECT * FROM {view}" + f" ORDER BY {order}" * bool(order))
+            view: frames.read(
+                connection, f"SELECT * FROM {view}" + f" ORDER BY {order}" * bool(order)
+            )
             for view, order in orders.items()
         }
         parameters = frames.read(

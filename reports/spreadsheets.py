@@ -26,13 +26,17 @@ def to_csv(frame: pd.DataFrame, digits: int | None = None) -> str:
         texts = frame[name].astype("str")
         is_risky = texts.str.match(_FORMULA) & ~texts.str.fullmatch(_NUMBER)
         guarded[name] = texts.mask(is_risky, "'" + texts)
-    return guarded.to_csv(index=False, lineterminator="\n", float_format=digits and f"%.{digits}g" or None)
+    return guarded.to_csv(
+        index=False, lineterminator="\n", float_format=(digits and f"%.{digits}g") or None
+    )
 
 
 def write_excel(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
     for name, frame in sheets.items():
         if len(frame) > EXCEL_ROWS:
-            raise InputError(f"{name} has more rows than Excel holds. Choose fewer soils, or export parquet.")
+            raise InputError(
+                f"{name} has more rows than Excel holds. Choose fewer soils, or export parquet."
+            )
     workbook = Workbook(write_only=True)
     for name, frame in sheets.items():
         sheet = workbook.create_sheet(name[:31])
@@ -44,7 +48,12 @@ def write_excel(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
             cell.font = Font(bold=True)
         sheet.append(header)
         for row in frame.astype(object).where(frame.notna(), None).to_numpy().tolist():
-            sheet.append([_text(sheet, v) if isinstance(v, str) and not re.fullmatch(r"\w*", v) else v for v in row])
+            sheet.append(
+                [
+                    _text(sheet, v) if isinstance(v, str) and not re.fullmatch(r"\w*", v) else v
+                    for v in row
+                ]
+            )
     workbook.save(path)
 
 

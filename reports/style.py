@@ -16,7 +16,14 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 """Okabe and Ito's, which readers with any colour blindness can tell apart."""
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 THETA = "Water content θ (cm³/cm³)"
-POINTS: dict[str, Any] = {"ls": "", "marker": "o", "ms": 3.5, "mfc": "white", "mec": "black", "mew": 0.8}
+POINTS: dict[str, Any] = {
+    "ls": "",
+    "marker": "o",
+    "ms": 3.5,
+    "mfc": "white",
+    "mec": "black",
+    "mew": 0.8,
+}
 _SETTINGS: Any = {
     "font.size": 8.5,
     "axes.titlesize": 9,
@@ -79,9 +86,17 @@ def suction_axis(axes: Any, measured_cm: Floats) -> Floats:
     axes.set_xscale("symlog", linthresh=first, linscale=0.4)
     axes.xaxis.set_major_formatter(power_of_ten)
     axes.set(xlim=(-0.25 * first, last), xlabel="Suction (cm)")
-    return np.concatenate([np.linspace(0, first, 8, endpoint=False), np.geomspace(first, last, 260)])
+    return np.concatenate(
+        [np.linspace(0, first, 8, endpoint=False), np.geomspace(first, last, 260)]
+    )
 
 
 def shared_legend(figure: Figure, columns: int = 5) -> None:
-    entries = {label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
-    figure.legend(entries.values(), entries, loc="outside lower center", ncols=min(columns, len(entries) or 1))
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(
+        entries.values(), entries, loc="outside lower center", ncols=min(columns, len(entries) or 1)
+    )

@@ -89,7 +89,9 @@ def _holder(message: str) -> str | None:
         return "another connection in this program"
     if not re.search("Could not set lock|being used by another process", message):
         return None
-    found = re.search(r"(?:held|open) in\s+(.*?\(PID \d+\)(?: by user [\w-]+)?)", message, re.DOTALL)
+    found = re.search(
+        r"(?:held|open) in\s+(.*?\(PID \d+\)(?: by user [\w-]+)?)", message, re.DOTALL
+    )
     return found[1] if found else "another program"
 
 
@@ -97,7 +99,9 @@ def _explained(location: Location, error: Exception) -> MatricError:
     cause = location.scrub(str(getattr(error, "orig", error))).strip()
     if re.search("not a valid DuckDB database|sqlite_scanner|Is a directory", cause):
         return InputError(f"{location} is not a matric store.")
-    is_refused = re.search(r'authentication failed|no password|(database|role) ".*" does not', cause)
+    is_refused = re.search(
+        r'authentication failed|no password|(database|role) ".*" does not', cause
+    )
     if not location.path and is_refused:
         return InputError(f"Cannot open {location}: {cause}")
     if not location.path and isinstance(error, OperationalError | InterfaceError):

@@ -44,7 +44,11 @@ def from_arrow(table: Any) -> pd.DataFrame:
         if pa.types.is_decimal(column.type):
             is_whole = column.type.scale == 0
             column = column.cast(pa.int64()) if is_whole else column.cast(pa.string()).cast("f8")
-        nullable = {pa.int64(): pd.Int64Dtype(), pa.int32(): pd.Int64Dtype(), pa.bool_(): pd.BooleanDtype()}
+        nullable = {
+            pa.int64(): pd.Int64Dtype(),
+            pa.int32(): pd.Int64Dtype(),
+            pa.bool_(): pd.BooleanDtype(),
+        }
         columns.append(column.to_pandas(types_mapper=nullable.get if column.null_count else None))
     frame = pd.DataFrame(dict(enumerate(columns)))
     frame.columns = pd.Index(table.column_names)
@@ -102,7 +106,9 @@ def _as_text(column: Any) -> Any:
     lists = column.combine_chunks()
     items = compute.fill_null(lists.values.cast(pa.string()), "NULL")
     joined = compute.binary_join(pa.ListArray.from_arrays(lists.offsets, items), ",")
-    return compute.if_else(lists.is_null(), None, compute.binary_join_element_wise("{", joined, "}", ""))
+    return compute.if_else(
+        lists.is_null(), None, compute.binary_join_element_wise("{", joined, "}", "")
+    )
 
 
 def next_id(connection: sa.Connection, table: sa.Table) -> int:

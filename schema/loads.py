@@ -95,11 +95,20 @@ def _is_earlier_version(origin: str, layout: str, load: Load) -> bool:
 
 
 def _insert(connection: sa.Connection, load: Load, run_id: int) -> None:
-    load_id, first = frames.next_id(connection, load_records), frames.next_id(connection, soil_records)
-    described = {name: getattr(load, name) for name in ("dataset", "origin", "format", "read_options")}
+    load_id, first = (
+        frames.next_id(connection, load_records),
+        frames.next_id(connection, soil_records),
+    )
+    described = {
+        name: getattr(load, name) for name in ("dataset", "origin", "format", "read_options")
+    }
     connection.execute(
         load_records.insert().values(
-            load_id=load_id, run_id=run_id, content_hash=load.content_hash, is_current=True, **described
+            load_id=load_id,
+            run_id=run_id,
+            content_hash=load.content_hash,
+            is_current=True,
+            **described,
         )
     )
     files = pd.DataFrame(list(load.files.items()), columns=["source", "sha256"])
@@ -114,7 +123,10 @@ def _insert(connection: sa.Connection, load: Load, run_id: int) -> None:
         frames.insert(connection, table, rows.assign(load_id=load_id))
     codes = pd.Index(load.soils.code)
     for table, rows in (
-        (tables.measurement_records, load.measurements.assign(position=range(len(load.measurements)))),
+        (
+            tables.measurement_records,
+            load.measurements.assign(position=range(len(load.measurements))),
+        ),
         (tables.particle_records, load.particles),
         (tables.note_records, load.notes),
     ):

@@ -46,7 +46,9 @@ def locate(db: str | os.PathLike[str] | None) -> Location:
     text = os.fspath(db or os.environ.get("MATRIC_DB") or DEFAULT_FILE)
     if "://" not in text or text.startswith("duckdb:///"):
         if re.search(r"\b(host|dbname|password)=|^postgres(ql)?:", text):
-            raise InputError("Write a PostgreSQL store as postgresql://user:password@host/database.")
+            raise InputError(
+                "Write a PostgreSQL store as postgresql://user:password@host/database."
+            )
         path = Path(text.removeprefix("duckdb:///")).expanduser().resolve()
         return Location(URL.create("duckdb", database=str(path)), path)
     try:

@@ -49,7 +49,9 @@ class Load:
         properties = _row_digests(_rounded(self.soils[_PROPERTIES_THAT_BEAR_ON_FITS]))
         head = (self.dataset, self.format == "holtan")
         return [
-            hashlib.sha256(repr((*head, code, int(own))).encode() + group.tobytes()).hexdigest()[:24]
+            hashlib.sha256(repr((*head, code, int(own))).encode() + group.tobytes()).hexdigest()[
+                :24
+            ]
             for code, own, group in zip(self.soils.code.tolist(), properties, groups, strict=True)
         ]
 
@@ -75,7 +77,9 @@ def _rounded(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _row_digests(frame: pd.DataFrame) -> Any:
     plain = {
-        name: column.fillna(-np.inf) if column.dtype.kind in "fbi" else column.astype("str").fillna("")
+        name: column.fillna(-np.inf)
+        if column.dtype.kind in "fbi"
+        else column.astype("str").fillna("")
         for name, column in frame.items()
     }
     return pd.util.hash_pandas_object(pd.DataFrame(plain), index=False).to_numpy()

@@ -39,7 +39,9 @@ def prune(store: Store, dataset: str | None = None) -> dict[str, int]:
     with store.writing() as connection:
         for table in (tables.result_records, tables.soil_records, tables.load_records):
             (key,) = table.primary_key
-            frames.set_option(connection, f"highest_{key.name}", frames.next_id(connection, table) - 1)
+            frames.set_option(
+                connection, f"highest_{key.name}", frames.next_id(connection, table) - 1
+            )
         stale = f"""UPDATE result_records SET is_superseded = true WHERE soil_id IN (
             SELECT soil_id FROM soil_records old WHERE {chosen} AND NOT EXISTS (
                 SELECT 1 FROM soil_records s WHERE s.is_current AND s.data_hash = old.data_hash))"""

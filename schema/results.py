@@ -142,7 +142,9 @@ def save(connection: sa.Connection, results: Results, run_id: int) -> pd.DataFra
     rank = pd.Index(fits.fit_id).get_indexer(pd.Index(results.parameters.fit_id))
     numbered = fits.assign(fit_id=first + np.arange(len(fits)), run_id=run_id, is_superseded=False)
     frames.insert(connection, table, numbered)
-    frames.insert(connection, parameter_records, results.parameters.assign(fit_id=first + rank)[rank >= 0])
+    frames.insert(
+        connection, parameter_records, results.parameters.assign(fit_id=first + rank)[rank >= 0]
+    )
     return fits
 
 

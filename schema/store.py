@@ -98,7 +98,11 @@ def _relations(connection: sa.Connection) -> set[str]:
 
 
 def _refuse_name_clashes(connection: sa.Connection, location: Location) -> None:
-    ours = {"alembic_version", *tables.metadata.tables, *(view.name for view in views.definitions())}
+    ours = {
+        "alembic_version",
+        *tables.metadata.tables,
+        *(view.name for view in views.definitions()),
+    }
     clashes = _relations(connection) & ours
     if clashes:
         raise InputError(

@@ -25,7 +25,9 @@ def fitted_models(fits: pd.DataFrame, parameters: pd.DataFrame) -> list[FittedMo
         own = sorted(by_fit.get(fit["fit_id"], []), key=lambda row: row["position"])
         free = [row for row in own if not row["is_fixed"]]
         slots = [row["position"] - 1 for row in free]
-        correlation = np.array([np.asarray(row["correlations"], dtype=float)[slots] for row in free])
+        correlation = np.array(
+            [np.asarray(row["correlations"], dtype=float)[slots] for row in free]
+        )
         models.append(
             FittedModel(
                 fit["model"],
@@ -66,7 +68,9 @@ def choose_fits(
     elif (objective, config) != ("retention", "default"):
         raise InputError("Recommendations are among the standard retention fits; name a --model.")
     wanted = {"dataset": dataset, "model": model, "objective": objective, "config": config}
-    wanted = {k: v for k, v in (wanted | {"setting": setting, "branch": branch}).items() if v is not None}
+    wanted = {
+        k: v for k, v in (wanted | {"setting": setting, "branch": branch}).items() if v is not None
+    }
     codes = {f"code{i}": code for i, code in enumerate(soils)}
     conditions = [f"f.{name} = :{name}" for name in wanted]
     conditions += [f"f.code IN ({', '.join(f':{name}' for name in codes)})"] * bool(codes)
@@ -82,12 +86,16 @@ def choose_fits(
     for code in soils:
         datasets = fits.dataset[fits.code == code].tolist()
         if len(datasets) > 1:
-            raise InputError(f"Soil {code!r} is in {' and '.join(datasets)}; choose with --dataset.")
+            raise InputError(
+                f"Soil {code!r} is in {' and '.join(datasets)}; choose with --dataset."
+            )
     lacking = [code for code in soils if code not in set(fits.code)]
     if lacking or fits.empty:
         subject = f"Soil {lacking[0]!r} has" if lacking else "The store has"
         what = f"{model} fit with the objective {objective}" if model else "recommended fit"
-        raise InputError(f"{subject} no {what} for that curve and config. Run `matric fit` with them.")
+        raise InputError(
+            f"{subject} no {what} for that curve and config. Run `matric fit` with them."
+        )
     if soils:
         fits = fits.set_index("code", drop=False).loc[list(soils)]
     query = f"SELECT * FROM parameter_records WHERE fit_id IN (SELECT fit_id {chosen})"

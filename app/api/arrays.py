@@ -54,7 +54,11 @@ def fit(
         "suction_cm": suction_cm,
         "theta": theta,
         "weights": weights,
-        **dict(zip(FLOW_KEYS, (conductivity, conductivity_by_theta, diffusivity, drainage), strict=True)),
+        **dict(
+            zip(
+                FLOW_KEYS, (conductivity, conductivity_by_theta, diffusivity, drainage), strict=True
+            )
+        ),
         "is_relative": is_relative,
         "porosity": porosity,
         "theta_sat": theta_sat,
@@ -120,7 +124,9 @@ def _measured(curves: Curves, number: int) -> Measured:
     log_h, theta = curves.retention.of(number)
     k_log_h, by_suction = curves.k_by_suction.of(number)
     k_theta, by_theta = curves.k_by_theta.of(number)
-    return Measured((np.exp(log_h), theta), (np.exp(k_log_h), np.exp(by_suction)), (k_theta, np.exp(by_theta)))
+    return Measured(
+        (np.exp(log_h), theta), (np.exp(k_log_h), np.exp(by_suction)), (k_theta, np.exp(by_theta))
+    )
 
 
 def fit_hysteresis(drying: _Pair, wetting: _Pair) -> Hysteresis:

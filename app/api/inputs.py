@@ -60,7 +60,9 @@ def _parts(curve: Mapping[str, Any]) -> list[_Part]:
             raise unknown("key of a curve", key, _KEYS)
         if key in _COLUMNS and curve[key] is not None:
             k_name = "k_relative" if curve.get("is_relative") else "k_cm_day"
-            parts.append(_part([name.replace("k_cm_day", k_name) for name in _COLUMNS[key]], curve[key]))
+            parts.append(
+                _part([name.replace("k_cm_day", k_name) for name in _COLUMNS[key]], curve[key])
+            )
         elif key in _PROPERTIES and curve[key] is not None:
             low, high, wording = _RANGES.get(key, _POSITIVE)
             if not low <= as_floats(curve[key], key) <= high:
@@ -98,7 +100,9 @@ def pack(given: Sequence[Any]) -> tuple[Curves, dict[int, str]]:
     owner = np.concatenate(owners)
     keep = ~np.isin(owner, list(problems))
     columns = {
-        name: np.concatenate([b.get(name, np.full(len(o), np.nan)) for o, b in zip(owners, blocks, strict=True)])[keep]
+        name: np.concatenate(
+            [b.get(name, np.full(len(o), np.nan)) for o, b in zip(owners, blocks, strict=True)]
+        )[keep]
         for name in {name for block in blocks for name in block}
     }
     return Curves.from_columns(len(given), owner[keep], columns, properties), problems

@@ -14,7 +14,9 @@ def listed(value: Any) -> list[Any]:
     """One name or path, or several, as a list."""
     if value is None:
         return []
-    is_several = isinstance(value, Iterable) and not isinstance(value, str) and not hasattr(value, "columns")
+    is_several = (
+        isinstance(value, Iterable) and not isinstance(value, str) and not hasattr(value, "columns")
+    )
     return list(value) if is_several else [value]
 
 
@@ -32,12 +34,17 @@ def check_names(given: Mapping[str, Any], *kinds: type) -> None:
 def read_options(given: Mapping[str, Any]) -> ReadOptions:
     own = _own(ReadOptions, given)
     if isinstance(own.get("columns"), Mapping):
-        own["columns"] = [(role, str(h)) for role, headers in own["columns"].items() for h in listed(headers)]
+        own["columns"] = [
+            (role, str(h)) for role, headers in own["columns"].items() for h in listed(headers)
+        ]
     if "properties" in own:
         own["properties"] = str(own["properties"])
     return ReadOptions(**own)
 
 
 def fit_options(given: Mapping[str, Any]) -> FitOptions:
-    names = {name: [str(v) for v in listed(given.get(name))] for name in ("models", "objectives", "soils")}
+    names = {
+        name: [str(v) for v in listed(given.get(name))]
+        for name in ("models", "objectives", "soils")
+    }
     return FitOptions(**_own(FitOptions, given) | names, settings=Settings(**_own(Settings, given)))

@@ -33,7 +33,9 @@ def fits_of(table: "FitTable", points: Callable[[int], Any]) -> list[Fit]:
     names = [parameter.name for parameter in found.parameters]
     statistics = zip(*(column.tolist() for column in table.statistics.values()), strict=True)
     columns = (found.value, found.std_error, found.ci_low, found.ci_high, found.is_fixed)
-    rows = zip(*table.status(), table.flags(), statistics, *(c.tolist() for c in columns), strict=True)
+    rows = zip(
+        *table.status(), table.flags(), statistics, *(c.tolist() for c in columns), strict=True
+    )
     fits = []
     for i, (status, reason, flags, own, value, error, low, high, is_fixed) in enumerate(rows):
         fields: dict[str, Any] = dict(zip(table.statistics, own, strict=True))

@@ -27,7 +27,9 @@ def query(sql: str, db: _Path | None = None) -> pd.DataFrame:
 
 
 def ingest_data(
-    data: _Path | pd.DataFrame | Sequence[_Path | pd.DataFrame], db: _Path | None = None, **options: Any
+    data: _Path | pd.DataFrame | Sequence[_Path | pd.DataFrame],
+    db: _Path | None = None,
+    **options: Any,
 ) -> "Ingested":
     """Load files, folders or DataFrames, as `matric ingest` does.
 
@@ -103,7 +105,9 @@ def run(
     return summary
 
 
-def load_model(soil: str, model: str | None = None, db: _Path | None = None, **choice: Any) -> "Fit":
+def load_model(
+    soil: str, model: str | None = None, db: _Path | None = None, **choice: Any
+) -> "Fit":
     """A stored fit of a soil: of the named model, or else the recommended one.
 
     `choice` may give dataset, objective, config, setting and branch. A retention fit gets the
@@ -120,12 +124,16 @@ def load_model(soil: str, model: str | None = None, db: _Path | None = None, **c
         own = " AND ".join(f"{name} = :{name}" for name in curve)
         points = frames.read(connection, f"SELECT * FROM measurement_records WHERE {own}", **curve)  # type: ignore[misc]
     if found.status != "ok":
-        raise InputError(f"The {found.name} fit of soil {soil!r} was {found.status}: {found.reason}.")
+        raise InputError(
+            f"The {found.name} fit of soil {soil!r} was {found.status}: {found.reason}."
+        )
     shown = measured(points, rows.ks_cm_day[0], is_synthetic=rows.is_synthetic[0])
     return Fit(**vars(found) | {"_points": lambda: shown})
 
 
-def export(format: str, out: _Path | None = None, db: _Path | None = None, **options: Any) -> str | None:
+def export(
+    format: str, out: _Path | None = None, db: _Path | None = None, **options: Any
+) -> str | None:
     """Write simulator input or results, as `matric export` does, with the same options.
 
     Without `out`, a format that is one text is returned.

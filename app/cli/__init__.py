@@ -33,7 +33,8 @@ def _show_version(is_asked: bool) -> None:
 @app.callback()
 def _options(
     version: Annotated[
-        bool, typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+        bool,
+        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
     ] = False,
 ) -> None:
     """Only declares --version."""
@@ -51,7 +52,9 @@ def main() -> None:
         from matric.pipeline.progress import say
 
         say(f"Error: {error}")
-        is_mistake = isinstance(error, InputError | FileNotFoundError | IsADirectoryError | NotADirectoryError)
+        is_mistake = isinstance(
+            error, InputError | FileNotFoundError | IsADirectoryError | NotADirectoryError
+        )
         sys.exit(2 if is_mistake else 1)
     except SystemExit as stop:
         # Typer turns Ctrl-C into this status.

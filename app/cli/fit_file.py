@@ -21,7 +21,9 @@ _CURVE = ["dataset", "code", "setting", "branch"]
 
 
 def fit_file(path: str, form: str, plot: str | None, given: dict[str, Any]) -> None:
-    models = list(MODELS) if "all" in given.get("models", ()) else given.get("models", ["vg_mualem"])
+    models = (
+        list(MODELS) if "all" in given.get("models", ()) else given.get("models", ["vg_mualem"])
+    )
     objectives = given.get("objectives", ["retention"])
     for name in ANALYSES.keys() & set(objectives):
         raise InputError(f"{name} needs a store: use `matric ingest`, then `matric fit`.")
@@ -31,7 +33,11 @@ def fit_file(path: str, form: str, plot: str | None, given: dict[str, Any]) -> N
 
         check_image_name(Path(plot))
     outcome = Ingested()
-    loads = list(good_loads([path], read_options(given | {"format": given.get("input_format")}), outcome.errors))
+    loads = list(
+        good_loads(
+            [path], read_options(given | {"format": given.get("input_format")}), outcome.errors
+        )
+    )
     if not loads:
         outcome.raise_errors()
         raise InputError(f"{path}: no data files were found.")
@@ -59,12 +65,18 @@ def _row(row: dict[Any, Any], fit: FittedModel) -> dict[str, Any]:
     keys = (*_CURVE, "model", "objective", "status", "reason", "flags", "is_synthetic", *STATISTICS)
     cells = {key: row.get(key) for key in keys} | dict(fit.parameters)
     for name, (low, high) in fit.limits.items():
-        cells |= {f"{name}_std_error": fit.std_errors[name], f"{name}_ci_low": low, f"{name}_ci_high": high}
+        cells |= {
+            f"{name}_std_error": fit.std_errors[name],
+            f"{name}_ci_low": low,
+            f"{name}_ci_high": high,
+        }
     return cells | {"available_water": fit.available_water}
 
 
 def _parameter_names(fits: list[FittedModel]) -> list[str]:
-    return list(dict.fromkeys(name for fit in fits for name in (*MODELS[fit.name].names, *fit.parameters)))
+    return list(
+        dict.fromkeys(name for fit in fits for name in (*MODELS[fit.name].names, *fit.parameters))
+    )
 
 
 def _ordered(results: pd.DataFrame, fits: list[FittedModel]) -> pd.DataFrame:
@@ -77,7 +89,9 @@ def _for_reading(results: pd.DataFrame, fits: list[FittedModel]) -> pd.DataFrame
 
     def spelled(fit: FittedModel) -> str:
         errors = {k: f"±{v:.2g}" if v == v else "±?" for k, v in fit.std_errors.items()}
-        cells = (f"{name}={value:.4g}{errors.get(name, '')}" for name, value in fit.parameters.items())
+        cells = (
+            f"{name}={value:.4g}{errors.get(name, '')}" for name, value in fit.parameters.items()
+        )
         return " ".join(cells) or f"{fit.status}: {fit.reason}"
 
     varying = [c for c in ("dataset", "setting", "branch", "objective") if results[c].nunique() > 1]
@@ -86,7 +100,9 @@ def _for_reading(results: pd.DataFrame, fits: list[FittedModel]) -> pd.DataFrame
         rmse_theta=[float(f"{fit.rmse_theta:.3g}") for fit in fits],
         aicc=[round(fit.aicc, 1) for fit in fits],
         parameters=list(map(spelled, fits)),
-        flags=results["flags"].mask(results.is_synthetic, ("synthetic," + results["flags"]).str.rstrip(",")),
+        flags=results["flags"].mask(
+            results.is_synthetic, ("synthetic," + results["flags"]).str.rstrip(",")
+        ),
     )
     return shown
 
@@ -99,7 +115,9 @@ def _plot(path: Path, results: pd.DataFrame, fits: list[FittedModel], loads: lis
     for (dataset, code, setting, branch), own in list(groups)[:MOST_CURVES]:
         load = next(one for one in loads if one.dataset == dataset and code in set(one.soils.code))
         points, soil = load.measurements, load.soils[load.soils.code == code].iloc[0]
-        points = points[(points.code == code) & (points.setting == setting) & (points.branch == branch)]
+        points = points[
+            (points.code == code) & (points.setting == setting) & (points.branch == branch)
+        ]
         shown = measured(points, soil.ks_cm_day, is_synthetic=soil.is_synthetic)
         panels.append((f"{code}, {setting} {branch}", shown, [fits[i] for i in own.index]))
     plot_curves(panels, path)

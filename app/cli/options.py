@@ -14,7 +14,9 @@ Group = dict[str, Any]
 
 
 def option(kind: Any, flag: str, metavar: str | None, text: str, **more: Any) -> Any:
-    return Annotated[kind | None, typer.Option(flag, metavar=metavar, help=text, show_default=False, **more)]
+    return Annotated[
+        kind | None, typer.Option(flag, metavar=metavar, help=text, show_default=False, **more)
+    ]
 
 
 def _complete_model(incomplete: str) -> list[str]:
@@ -27,11 +29,22 @@ STORE: Group = {
     "db": option(str, "--db", "PATH_OR_URL", "The store. Default: MATRIC_DB, or matric.duckdb."),
 }
 REPORT: Group = {"out": option(str, "--out", "DIR", "The report's folder. Default: matric-report.")}
-DATASET: Group = {"dataset": option(str, "--dataset", "NAME", "The dataset to load into, or to choose.")}
+DATASET: Group = {
+    "dataset": option(str, "--dataset", "NAME", "The dataset to load into, or to choose.")
+}
 READING: Group = {
-    "columns": option(list[str], "--column", "ROLE=HEADER", "Name a column: soil, suction, theta, k... Repeatable."),
-    "suction_unit": option(str, "--suction-unit", "UNIT", "cm, m, mm, hPa, mbar, kPa, MPa, bar, pF or J/kg."),
-    "suction_sign": option(str, "--suction-sign", "SIGN", "positive or negative, where signs are mixed."),
+    "columns": option(
+        list[str],
+        "--column",
+        "ROLE=HEADER",
+        "Name a column: soil, suction, theta, k... Repeatable.",
+    ),
+    "suction_unit": option(
+        str, "--suction-unit", "UNIT", "cm, m, mm, hPa, mbar, kPa, MPa, bar, pF or J/kg."
+    ),
+    "suction_sign": option(
+        str, "--suction-sign", "SIGN", "positive or negative, where signs are mixed."
+    ),
     "theta_unit": option(str, "--theta-unit", "UNIT", "fraction or percent."),
     "theta_basis": option(str, "--theta-basis", "BASIS", "volume, weight or saturation."),
     "k_unit": option(str, "--k-unit", "UNIT", "Such as cm/day, m/s, 'log10 cm/day' or relative."),
@@ -41,7 +54,9 @@ READING: Group = {
     "porosity": option(float, "--porosity", "FRACTION", "For soils that the file gives none."),
     "setting": option(str, "--setting", "SETTING", "lab or field, if the file does not say."),
     "branch": option(str, "--branch", "BRANCH", "drying or wetting, if the file does not say."),
-    "properties": option(str, "--properties", "FILE", "A table of soil properties to join by soil."),
+    "properties": option(
+        str, "--properties", "FILE", "A table of soil properties to join by soil."
+    ),
     "sheet": option(str, "--sheet", "NAME", "Read this sheet of a workbook only."),
     "encoding": option(str, "--encoding", "NAME", "The code page of a text file, such as cp1250."),
     "decimal": option(str, "--decimal", "SIGN", "The decimal sign, where 1,500 could mean either."),
@@ -50,12 +65,24 @@ _LAYOUTS = "table, wide, holtan, mualem, drainage, hysteresis, hyprop or unsoda.
 LAYOUT: Group = {"format": option(str, "--format", "FORMAT", _LAYOUTS)}
 INPUT_LAYOUT: Group = {"input_format": option(str, "--input-format", "FORMAT", _LAYOUTS)}
 SETTINGS: Group = {
-    "models": option(list[str], "--model", "MODEL", "See `matric models`. Repeatable.", autocompletion=_complete_model),
-    "objectives": option(list[str], "--objective", "NAME", "retention, joint, matched... Repeatable."),
-    "fix": option(list[str], "--fix", "NAME=VALUE", "Such as theta_r=0 or theta_s=measured. Repeatable."),
+    "models": option(
+        list[str],
+        "--model",
+        "MODEL",
+        "See `matric models`. Repeatable.",
+        autocompletion=_complete_model,
+    ),
+    "objectives": option(
+        list[str], "--objective", "NAME", "retention, joint, matched... Repeatable."
+    ),
+    "fix": option(
+        list[str], "--fix", "NAME=VALUE", "Such as theta_r=0 or theta_s=measured. Repeatable."
+    ),
     "bounds": option(list[str], "--bound", "NAME=LOW:HIGH", "Such as n=1.1:8. Repeatable."),
     "loss": option(str, "--loss", "NAME", "linear (default), soft_l1, huber or cauchy."),
-    "loss_scale": option(float, "--loss-scale", "THETA", "Where a robust loss sets in. Default: 0.01."),
+    "loss_scale": option(
+        float, "--loss-scale", "THETA", "Where a robust loss sets in. Default: 0.01."
+    ),
     "weighting": option(str, "--weighting", "NAME", "Of K against θ: default or retc."),
     "k_scale": option(str, "--k-scale", "SCALE", "Fit log (default) or linear K."),
 }
@@ -78,7 +105,9 @@ def with_options(*groups: Group) -> Callable[[F], F]:
         own = [p for p in signature.parameters.values() if p.kind is not p.VAR_KEYWORD]
         shared = {name: annotation for group in groups for name, annotation in group.items()}
         added = [
-            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+            inspect.Parameter(
+                name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+            )
             for name, annotation in shared.items()
         ]
         command.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]

@@ -27,7 +27,9 @@ def print_frame(frame: "pd.DataFrame", form: str = "table") -> None:
     elif frame.columns.has_duplicates:
         raise InputError(f"For {form}, give the columns different names with AS.")
     elif form == "json":
-        cells = frame.astype(object).where(frame.notna() & ~frame.isin([float("inf"), float("-inf")]), None)
+        cells = frame.astype(object).where(
+            frame.notna() & ~frame.isin([float("inf"), float("-inf")]), None
+        )
         rows = (json.dumps(row, default=_plain) for row in cells.to_dict("records"))
         print("[" + ",\n ".join(rows) + "]")
     else:
@@ -47,7 +49,10 @@ def as_table(frame: "pd.DataFrame") -> str:
     columns = []
     for name, values in frame.items():
         texts = (f"{v:.6g}" if isinstance(v, float) else str(v) for v in values.astype(object))
-        cells = ["" if gap else printable(t).replace("\n", "\\n") for t, gap in zip(texts, values.isna(), strict=True)]
+        cells = [
+            "" if gap else printable(t).replace("\n", "\\n")
+            for t, gap in zip(texts, values.isna(), strict=True)
+        ]
         width = max(map(len, [str(name), *cells]))
         align = str.rjust if values.dtype.kind in "fiu" else str.ljust
         columns.append([align(cell, width) for cell in (str(name), "-" * width, *cells)])

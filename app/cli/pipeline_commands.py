@@ -10,7 +10,9 @@ from matric.cli import options as o
 from matric.cli.options import examples, parsed, with_options
 
 app = typer.Typer()
-_PATHS = typer.Argument(metavar="PATH...", help="Files or folders; - is standard input.", show_default=False)
+_PATHS = typer.Argument(
+    metavar="PATH...", help="Files or folders; - is standard input.", show_default=False
+)
 _JOB = (o.STORE, o.REPORT, o.DATASET, o.LAYOUT, o.READING, o.FITTING)
 
 
@@ -36,7 +38,9 @@ def demo(**options: Any) -> None:
     _run("demo", list(map(str, write_demo_files(Path(given.get("out", REPORT_FOLDER))))), given)
 
 
-@app.command(epilog=examples("run unsoda.ZIP", "run lab/ --dataset lab --suction-unit kPa --out report"))
+@app.command(
+    epilog=examples("run unsoda.ZIP", "run lab/ --dataset lab --suction-unit kPa --out report")
+)
 @with_options(*_JOB)
 def run(paths: Annotated[list[str] | None, _PATHS] = None, **options: Any) -> None:
     """Ingest, fit what is missing and report, as a Prefect flow."""
@@ -44,12 +48,16 @@ def run(paths: Annotated[list[str] | None, _PATHS] = None, **options: Any) -> No
 
 
 @app.command(
-    epilog=examples("ingest cores.xlsx --dry-run", "ingest lab.csv --column suction=tens --suction-unit kPa")
+    epilog=examples(
+        "ingest cores.xlsx --dry-run", "ingest lab.csv --column suction=tens --suction-unit kPa"
+    )
 )
 @with_options(o.STORE, o.DATASET, o.LAYOUT, o.READING)
 def ingest(
     paths: Annotated[list[str], _PATHS],
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show how it would be read; store nothing.")] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show how it would be read; store nothing.")
+    ] = False,
     **options: Any,
 ) -> None:
     """Load files or folders into the store."""
@@ -64,13 +72,17 @@ def ingest(
     outcome = Ingested()
     for load in good_loads(paths, read_options(parsed(options)), outcome.errors):
         print(printable(describe(load, most_issues=len(load.issues))))
-        first = load.measurements.head(8).drop(columns=["source", "location"]).dropna(axis=1, how="all")
+        first = (
+            load.measurements.head(8).drop(columns=["source", "location"]).dropna(axis=1, how="all")
+        )
         print(f"\n{as_table(first)}\n")
     outcome.raise_errors()
 
 
 @app.command(
-    epilog=examples("fit", "fit --model vg_mualem --fix theta_r=0 --config no-residual", "fit --cross-validate")
+    epilog=examples(
+        "fit", "fit --model vg_mualem --fix theta_r=0 --config no-residual", "fit --cross-validate"
+    )
 )
 @with_options(o.STORE, o.DATASET, o.FITTING)
 def fit(**options: Any) -> None:
@@ -90,7 +102,9 @@ def report(**options: Any) -> None:
 def schedule(
     paths: Annotated[list[str], _PATHS],
     cron: Annotated[str, typer.Option(metavar="EXPR", help="When to run, in cron's five fields.")],
-    timezone: Annotated[str | None, typer.Option(metavar="ZONE", help="Default: this machine's.")] = None,
+    timezone: Annotated[
+        str | None, typer.Option(metavar="ZONE", help="Default: this machine's.")
+    ] = None,
     **options: Any,
 ) -> None:
     """Serve `run` as a Prefect deployment, until stopped."""

@@ -21,7 +21,9 @@ app = typer.Typer()
 @with_options(o.STORE)
 def sql(
     query: Annotated[str, typer.Argument(metavar="QUERY", help="One SELECT statement.")],
-    format: Annotated[str, typer.Option(metavar="FORMAT", help="table, csv, json or parquet.")] = "table",
+    format: Annotated[
+        str, typer.Option(metavar="FORMAT", help="table, csv, json or parquet.")
+    ] = "table",
     **options: Any,
 ) -> None:
     """Query the store, read-only."""
@@ -31,13 +33,19 @@ def sql(
 
 @app.command(
     "fit-file",
-    epilog=examples("fit-file core.csv --plot core.png", "fit-file cores.xlsx --model all --format csv"),
+    epilog=examples(
+        "fit-file core.csv --plot core.png", "fit-file cores.xlsx --model all --format csv"
+    ),
 )
 @with_options(o.SETTINGS, o.SOILS, o.INPUT_LAYOUT, o.READING)
 def fit_file(
-    path: Annotated[str, typer.Argument(metavar="PATH", help="A file or folder; - is standard input.")],
+    path: Annotated[
+        str, typer.Argument(metavar="PATH", help="A file or folder; - is standard input.")
+    ],
     format: Annotated[str, typer.Option(metavar="FORMAT", help="table, csv or json.")] = "table",
-    plot: Annotated[str | None, typer.Option(metavar="FILE", help="Draw the fits: png, svg or pdf.")] = None,
+    plot: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Draw the fits: png, svg or pdf.")
+    ] = None,
     **options: Any,
 ) -> None:
     """Fit one file, with no store. The default model is vg_mualem; `--model all` fits each."""
@@ -49,16 +57,24 @@ def fit_file(
 
 _CHOICE: o.Group = {
     "out": option(str, "--out", "PATH", "File or folder to write. Default: standard output."),
-    "model": option(str, "--model", "MODEL", "Default: vg_mualem for parameters, else the recommended."),
+    "model": option(
+        str, "--model", "MODEL", "Default: vg_mualem for parameters, else the recommended."
+    ),
     "recommended": option(bool, "--recommended", None, "Each soil's recommended fit."),
     "objective": option(str, "--objective", "NAME", "Default: retention, with the measured Ks."),
     "config": option(str, "--config", "NAME", "Fits made with these settings."),
-    "setting": option(str, "--setting", "SETTING", "lab or field. Default: lab where there is one."),
-    "branch": option(str, "--branch", "BRANCH", "drying or wetting. Default: drying where there is one."),
+    "setting": option(
+        str, "--setting", "SETTING", "lab or field. Default: lab where there is one."
+    ),
+    "branch": option(
+        str, "--branch", "BRANCH", "drying or wetting. Default: drying where there is one."
+    ),
     "ks": option(float, "--ks", "CM_DAY", "For soils that have no Ks."),
     "bulk_density": option(float, "--bulk-density", "G_CM3", "For soils that have none (SWAP)."),
     "tabulated": option(bool, "--tabulated", None, "The HYDRUS block that goes with hydrus-table."),
-    "suctions": option(list[str], "--suction", "VALUE", "Of the curve table; repeat it, or use commas."),
+    "suctions": option(
+        list[str], "--suction", "VALUE", "Of the curve table; repeat it, or use commas."
+    ),
     "suction_unit": option(str, "--suction-unit", "UNIT", "Of the curve table. Default: cm."),
     "theta_unit": option(str, "--theta-unit", "UNIT", "Of the curve table: fraction or percent."),
     "k_unit": option(str, "--k-unit", "UNIT", "Of the curve table and HYDRUS. Default: cm/day."),
@@ -77,7 +93,8 @@ def export(
     format: Annotated[
         str,
         typer.Argument(
-            metavar="FORMAT", help="hydrus, hydrus-table, swap, swap-table, curves, excel or parquet."
+            metavar="FORMAT",
+            help="hydrus, hydrus-table, swap, swap-table, curves, excel or parquet.",
         ),
     ],
     **options: Any,
@@ -91,7 +108,9 @@ def export(
 
 @app.command(epilog=examples("models", "models dual_vg"))
 def models(
-    name: Annotated[str | None, typer.Argument(metavar="[MODEL]", help="Show this one's parameters.")] = None,
+    name: Annotated[
+        str | None, typer.Argument(metavar="[MODEL]", help="Show this one's parameters.")
+    ] = None,
 ) -> None:
     """List the retention models."""
     import pandas as pd

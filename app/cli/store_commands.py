@@ -53,7 +53,9 @@ def _delete(command: str, dataset: str | None, db: str | None) -> None:
 
     store = Store(db).open_existing()
     with recorded(store, command) as run:
-        deleted = removal.prune(store) if dataset is None else removal.remove_dataset(store, dataset)
+        deleted = (
+            removal.prune(store) if dataset is None else removal.remove_dataset(store, dataset)
+        )
         run.message = (
             f"Deleted {deleted['soil_records']:,} versions of soils and {deleted['result_records']:,} "
             f"results{'' if dataset is None else f' of dataset {dataset!r}'}."
@@ -78,8 +80,12 @@ def prune(**options: Any) -> None:
 @app.command(epilog=examples("download unsoda && matric run unsoda.sqlite"))
 def download(
     name: Annotated[str, typer.Argument(metavar="NAME", help="unsoda")],
-    out: Annotated[Path, typer.Option(metavar="FILE", help="Where to put it.")] = Path("unsoda.sqlite"),
-    url: Annotated[str | None, typer.Option(metavar="URL", help="A mirror of the same file.")] = None,
+    out: Annotated[Path, typer.Option(metavar="FILE", help="Where to put it.")] = Path(
+        "unsoda.sqlite"
+    ),
+    url: Annotated[
+        str | None, typer.Option(metavar="URL", help="A mirror of the same file.")
+    ] = None,
 ) -> None:
     """Fetch a public database, and check its SHA-256."""
     from matric.ingest.download import UNSODA_URL, download

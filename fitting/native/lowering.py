@@ -28,7 +28,8 @@ def lower(name: str, terms: Sequence[Expr]) -> str:
     builder = ir.IRBuilder(function.append_basic_block())
     names = sorted(frozenset().union(*(term.free for term in terms)).difference(POINT_VARIABLES))
     outer = _Scope(builder, {}, frozenset()).with_values(
-        names, [broadcast(builder, builder.load(builder.gep(u, [_LONG(int(n[1:]))]))) for n in names]
+        names,
+        [broadcast(builder, builder.load(builder.gep(u, [_LONG(int(n[1:]))]))) for n in names],
     )
 
     def point(index: Any) -> list[Vector]:
@@ -135,6 +136,8 @@ class _Scope:
             phi.add_incoming(constant(builder, first).value, before)
             phi.add_incoming(last.value, builder.block)
         after = builder.append_basic_block()
-        builder.cbranch(builder.and_(goes_on, builder.icmp_signed("<", following, most)), body, after)
+        builder.cbranch(
+            builder.and_(goes_on, builder.icmp_signed("<", following, most)), body, after
+        )
         builder.position_at_end(after)
         return state

@@ -73,7 +73,9 @@ def _multimodal(single: Definition, n_modes: int, **rest: Any) -> Definition:
 
 def _of_mode(parameter: Parameter, number: int) -> Parameter:
     description = f"{parameter.description}, mode {number}"
-    return replace(parameter, name=f"{parameter.name}{number}", description=description, mode=number)
+    return replace(
+        parameter, name=f"{parameter.name}{number}", description=description, mode=number
+    )
 
 
 def _twice(p: Values[Floats]) -> Mapping[str, Any]:

@@ -170,7 +170,12 @@ FAYER_SIMMONS = Definition(
     title="Fayer and Simmons",
     reference="Fayer and Simmons 1995",
     formula="θ = χθa + (θs − χθa) Γ, χ = 1 − ln h / ln h₀",
-    parameters=(water_content("theta_a", "Adsorbed water content at 1 cm"), THETA_S, ALPHA, N_MUALEM),
+    parameters=(
+        water_content("theta_a", "Adsorbed water content at 1 cm"),
+        THETA_S,
+        ALPHA,
+        N_MUALEM,
+    ),
     saturation=_fayer_simmons,
     starts_per_interval=3,
     pore_integral=_fayer_simmons_pores,

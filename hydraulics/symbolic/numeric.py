@@ -5,8 +5,8 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 from numpy.polynomial import chebyshev
+from numpy.typing import ArrayLike
 from scipy import special
 
 from matric.hydraulics.arrays import Floats
@@ -53,9 +53,7 @@ def steps_of(roots: tuple[Expr, ...], bound: frozenset[str], own: frozenset[str]
     """The nodes to compute in a scope; in a loop, only those that use its own variables."""
     parts = in_order(roots)
     outer = {part for part in parts if own and not part.free & own and part.free <= bound}
-    return [
-        part for part in in_order(roots, outer) if part.free <= bound and part.op != "variable"
-    ]
+    return [part for part in in_order(roots, outer) if part.free <= bound and part.op != "variable"]
 
 
 def _compute(steps: list[Expr], known: _Known, bound: frozenset[str]) -> None:

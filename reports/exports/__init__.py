@@ -38,9 +38,13 @@ def export(store: Store, form: str, out: Path | None, options: ExportOptions) ->
     chosen = materials(store, options)
     if form == "swap-table" and len(chosen) > 1:
         if out is None:
-            raise InputError("SWAP takes a table for each layer: choose one --soil, or give --out FOLDER.")
+            raise InputError(
+                "SWAP takes a table for each layer: choose one --soil, or give --out FOLDER."
+            )
         files = {
-            out / f"{number}-{re.sub(r'[^A-Za-z0-9_-]', '_', one.code)[:60]}.csv": swap.table([one], options)
+            out / f"{number}-{re.sub(r'[^A-Za-z0-9_-]', '_', one.code)[:60]}.csv": swap.table(
+                [one], options
+            )
             for number, one in enumerate(chosen, 1)
         }
     elif out is None:

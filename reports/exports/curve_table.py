@@ -30,7 +30,10 @@ def curve_table(chosen: Sequence[Material], options: ExportOptions) -> str:
     for material in chosen:
         fit = material.fit
         curve = {key: getattr(material, key) for key in ("dataset", "code", "setting", "branch")}
-        curve["model"], about = fit.name, {"flags": ",".join(fit.flags), "is_synthetic": material.is_synthetic}
+        curve["model"], about = (
+            fit.name,
+            {"flags": ",".join(fit.flags), "is_synthetic": material.is_synthetic},
+        )
         if fit.status != "ok":
             parts.append(pd.DataFrame([curve | about | {"flags": f"{fit.status}: {fit.reason}"}]))
             continue
@@ -41,7 +44,9 @@ def curve_table(chosen: Sequence[Material], options: ExportOptions) -> str:
             theta: factor * fit.theta(h),
             f"{theta}_low": factor * low,
             f"{theta}_high": factor * high,
-            f"k_{k_unit.replace('/', '_')}": relative * fit.parameters.get("ks", np.nan) / units.cm_per_day(k_unit),
+            f"k_{k_unit.replace('/', '_')}": relative
+            * fit.parameters.get("ks", np.nan)
+            / units.cm_per_day(k_unit),
             "k_relative": relative,
             "ks_source": fit.ks_source,
             "capacity_per_cm": fit.capacity(h),

@@ -13,13 +13,25 @@ _Values = dict[str, float]
 
 
 def _van_genuchten(p: _Values, alpha: str = "alpha", n: str = "n") -> _Values:
-    return {"thr": p["theta_r"], "ths": p["theta_s"], "Alfa": p[alpha], "n": p[n], "Ks": p["ks"], "l": p["l"]}
+    return {
+        "thr": p["theta_r"],
+        "ths": p["theta_s"],
+        "Alfa": p[alpha],
+        "n": p[n],
+        "Ks": p["ks"],
+        "l": p["l"],
+    }
 
 
 def _vogel_cislerova(p: _Values) -> _Values:
     gamma = model("vg_mualem", theta_r=0, theta_s=1, alpha=p["alpha"], n=p["n"]).theta(p["h_e"])
     theta_m = p["theta_r"] + (p["theta_s"] - p["theta_r"]) / gamma
-    return _van_genuchten(p) | {"thm": theta_m, "tha": p["theta_r"], "thk": p["theta_s"], "Kk": p["ks"]}
+    return _van_genuchten(p) | {
+        "thm": theta_m,
+        "tha": p["theta_r"],
+        "thk": p["theta_s"],
+        "Kk": p["ks"],
+    }
 
 
 def _brooks_corey(p: _Values) -> _Values:
@@ -33,14 +45,22 @@ _MODELS: dict[str, tuple[int, Callable[[_Values], _Values]]] = {
     # Campbell's Se^(l + 1 + 2/λ) is HYDRUS's Se^(l + 2 + 2/λ) with l less one.
     "campbell": (2, lambda p: _brooks_corey(p | {"theta_r": 0.0, "l": p["l"] - 1})),
     "kosugi": (4, lambda p: _van_genuchten(p, "h_m", "sigma")),
-    "dual_vg": (5, lambda p: _van_genuchten(p, "alpha1", "n1") | {"w2": 1 - p["w1"], "Alfa2": p["alpha2"], "n2": p["n2"]}),
+    "dual_vg": (
+        5,
+        lambda p: (
+            _van_genuchten(p, "alpha1", "n1")
+            | {"w2": 1 - p["w1"], "Alfa2": p["alpha2"], "n2": p["n2"]}
+        ),
+    ),
 }
 
 
 def _project_units(chosen: Sequence[Material], options: ExportOptions) -> tuple[float, float, str]:
     """cm per unit of length, and cm/day per unit of K."""
     if len(chosen) > MOST_MATERIALS:
-        raise InputError(f"HYDRUS-1D takes {MOST_MATERIALS} materials, not {len(chosen)}. Choose with --soil.")
+        raise InputError(
+            f"HYDRUS-1D takes {MOST_MATERIALS} materials, not {len(chosen)}. Choose with --soil."
+        )
     unit = units.rate_unit(options.k_unit)
     return units.LENGTHS[unit.split("/")[0]], units.cm_per_day(unit), unit
 
@@ -56,13 +76,25 @@ def material_block(chosen: Sequence[Material], options: ExportOptions) -> str:
         number = 10
         for material in chosen:
             material.require_conductivity()
-        rows = [{"thr": m.values.get("theta_r", 0) * m.has_residual, "ths": m.values["theta_s"], "Ks": m.values["ks"]} for m in chosen]
+        rows = [
+            {
+                "thr": m.values.get("theta_r", 0) * m.has_residual,
+                "ths": m.values["theta_s"],
+                "Ks": m.values["ks"],
+            }
+            for m in chosen
+        ]
     else:
         remedy = "or use hydrus-table with hydrus --tabulated"
         number, convert = _MODELS[require_one_model(chosen, list(_MODELS), remedy)]
         rows = [convert(material.values) for material in chosen]
     # Kosugi's α column holds a length, and the others' an inverse length.
-    scales = {"Alfa": length if number != 4 else 1 / length, "Alfa2": length, "Ks": 1 / rate, "Kk": 1 / rate}
+    scales = {
+        "Alfa": length if number != 4 else 1 / length,
+        "Alfa2": length,
+        "Ks": 1 / rate,
+        "Kk": 1 / rate,
+    }
     soils = ", ".join(f"{material.label} (Ks {material.fit.ks_source})" for material in chosen)
     lines = [
         f"*** BLOCK B: MATERIAL INFORMATION *** K in {unit}; soils: {soils}",

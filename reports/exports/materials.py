@@ -80,13 +80,19 @@ class Material:
 
     def require_conductivity(self) -> None:
         if self.fit.status != "ok":
-            raise self.refusal(f"its fit was {self.fit.status}: {self.fit.reason}. Leave it out with --soil.")
+            raise self.refusal(
+                f"its fit was {self.fit.status}: {self.fit.reason}. Leave it out with --soil."
+            )
         if "ks" not in self.fit.parameters:
-            raise self.refusal("it has no Ks. Give --ks in cm/day, or, if it has K data, --objective joint.")
+            raise self.refusal(
+                "it has no Ks. Give --ks in cm/day, or, if it has K data, --objective joint."
+            )
         if not self.has_conductivity:
             raise self.refusal("its conductivity integral diverges. Choose another --model.")
         if "k_rises_with_suction" in self.fit.flags:
-            raise self.refusal("its K rises with suction. Refit with --fix l=0.5, and export that --config.")
+            raise self.refusal(
+                "its K rises with suction. Refit with --fix l=0.5, and export that --config."
+            )
 
 
 def materials(store: Store, options: ExportOptions) -> list[Material]:
@@ -96,7 +102,11 @@ def materials(store: Store, options: ExportOptions) -> list[Material]:
     for row, fit in zip(rows.to_dict("records"), fits, strict=True):
         if options.ks and fit.status == "ok" and "ks" not in fit.parameters:
             fit = replace(fit, parameters={**fit.parameters, "ks": options.ks}, ks_source="given")
-        density = options.bulk_density if pd.isna(row["bulk_density_g_cm3"]) else row["bulk_density_g_cm3"]
+        density = (
+            options.bulk_density
+            if pd.isna(row["bulk_density_g_cm3"])
+            else row["bulk_density_g_cm3"]
+        )
         curve = (row[key] for key in ("dataset", "code", "setting", "branch"))
         found.append(Material(*curve, bool(row["is_synthetic"]), density, fit))  # type: ignore[call-arg]
     return found
@@ -107,7 +117,9 @@ def require_one_model(chosen: Sequence[Material], supported: Sequence[str], reme
     first = chosen[0]
     for material in chosen:
         if material.fit.name not in supported:
-            raise material.refusal(f"the simulator lacks this model. Choose a --model of {', '.join(supported)}, {remedy}.")
+            raise material.refusal(
+                f"the simulator lacks this model. Choose a --model of {', '.join(supported)}, {remedy}."
+            )
         if material.fit.name != first.fit.name:
             raise material.refusal(
                 f"soil {first.code!r} has {first.fit.name}, and models cannot be mixed. Choose one --model, {remedy}."

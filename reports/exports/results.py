@@ -23,11 +23,15 @@ def _tables(store: Store, options: ExportOptions) -> dict[str, pd.DataFrame]:
         definition_of(options.model)
     with store.open_existing().reading() as connection:
         check_selection(connection, options.dataset, options.soils)
-        tables = {view: frames.read(connection, f"SELECT * FROM {view} ORDER BY 1, 2") for view in _VIEWS}
+        tables = {
+            view: frames.read(connection, f"SELECT * FROM {view} ORDER BY 1, 2") for view in _VIEWS
+        }
     for view, rows in tables.items():
         for column, value in options.choice().items():
             rows = rows[rows[column] == value] if column in rows else rows
-        tables[view] = rows[rows.code.isin(options.soils)] if options.soils and "code" in rows else rows
+        tables[view] = (
+            rows[rows.code.isin(options.soils)] if options.soils and "code" in rows else rows
+        )
     if options.recommended:
         tables["fits"] = tables["fits"][tables["fits"].fit_id.isin(tables["best_fits"].fit_id)]
     parameters = tables["fits"][_NAMED].merge(tables["fit_parameters"])
@@ -36,16 +40,22 @@ def _tables(store: Store, options: ExportOptions) -> dict[str, pd.DataFrame]:
 
 def _wide_fits(tables: dict[str, pd.DataFrame]) -> pd.DataFrame:
     parameters = tables["fit_parameters"]
-    wide = parameters.pivot(index="fit_id", columns="name", values="value")[parameters.name.unique()]
+    wide = parameters.pivot(index="fit_id", columns="name", values="value")[
+        parameters.name.unique()
+    ]
     return tables["fits"].join(wide, on="fit_id")
 
 
 def write_workbook(store: Store, options: ExportOptions, out: Path) -> None:
     tables = _tables(store, options)
-    meanings = [(view, c, views.describe(view, str(c))) for view, rows in tables.items() for c in rows]
+    meanings = [
+        (view, c, views.describe(view, str(c))) for view, rows in tables.items() for c in rows
+    ]
     tables["fits"] = _wide_fits(tables)
     out.parent.mkdir(parents=True, exist_ok=True)
-    write_excel(tables | {"columns": pd.DataFrame(meanings, columns=["sheet", "column", "meaning"])}, out)
+    write_excel(
+        tables | {"columns": pd.DataFrame(meanings, columns=["sheet", "column", "meaning"])}, out
+    )
 
 
 def write_parquet(store: Store, options: ExportOptions, out: Path) -> None:

@@ -23,7 +23,9 @@ _LIMITS = {
 def _layer(material: Material) -> dict[str, float]:
     p, mode = material.values, "1" if material.fit.name == "dual_vg" else ""
     if material.bulk_density_g_cm3 is None:
-        raise material.refusal("it has no bulk density, which SWAP needs. Give --bulk-density in g/cm³.")
+        raise material.refusal(
+            "it has no bulk density, which SWAP needs. Give --bulk-density in g/cm³."
+        )
     layer = {
         "ORES": p["theta_r"],
         "OSAT": p["theta_s"],
@@ -50,9 +52,14 @@ def _layer(material: Material) -> dict[str, float]:
 
 def parameters(chosen: Sequence[Material], options: ExportOptions) -> str:
     """The table of soil hydraulic parameters, with a row for each soil in order."""
-    name = require_one_model(chosen, ("vg_mualem", "vogel_cislerova", "dual_vg"), "or use swap-table")
+    name = require_one_model(
+        chosen, ("vg_mualem", "vogel_cislerova", "dual_vg"), "or use swap-table"
+    )
     layers = [_layer(material) for material in chosen]
-    lines = [f"* Layer {i}: soil {m.label}, {name}, Ks {m.fit.ks_source}" for i, m in enumerate(chosen, 1)]
+    lines = [
+        f"* Layer {i}: soil {m.label}, {name}, Ks {m.fit.ks_source}"
+        for i, m in enumerate(chosen, 1)
+    ]
     lines.append("* ALFAW is 2 ALFA, the rule of thumb; SWAP uses it only with hysteresis.")
     lines += ["* Set iHWCKmodel to 3 for these layers."] * (name == "dual_vg")
     lines.append(" ".join(f"{column:>15}" for column in layers[0]))
@@ -72,5 +79,8 @@ def table(chosen: Sequence[Material], options: ExportOptions) -> str:
             f"with --objective joint --bound ks=:{HIGHEST_TABLE_K:g}, and export that."
         )
     rows = zip(0.0 - h, fit.theta(h), fit.conductivity(h), strict=True)
-    lines = [f"* Soil {material.label}, {fit.name}, Ks {fit.ks_source}", "headtab,thetatab,conductab"]
+    lines = [
+        f"* Soil {material.label}, {fit.name}, Ks {fit.ks_source}",
+        "headtab,thetatab,conductab",
+    ]
     return "\n".join(lines + [",".join(f"{value:.12e}" for value in row) for row in rows]) + "\n"

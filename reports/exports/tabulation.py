@@ -21,11 +21,17 @@ def suctions(material: Material, most: int, theta_step: float, k_step: float) ->
     columns = (fit.theta(dense), fit.conductivity(dense), fit.capacity(dense))
     keep, last_theta, last_k = [], fit.theta(0), fit.conductivity(0)
     for i, (theta, k, capacity) in enumerate(zip(*(c.tolist() for c in columns), strict=True)):
-        if last_theta - theta > theta_step and last_k - k > max(k_step, 1e-7 * k) and min(k, capacity) > 1e-30:
+        if (
+            last_theta - theta > theta_step
+            and last_k - k > max(k_step, 1e-7 * k)
+            and min(k, capacity) > 1e-30
+        ):
             keep.append(i)
             last_theta, last_k = theta, k
     if len(keep) < 3:
-        raise material.refusal("its curve is a step or flat, and cannot be tabulated. Choose another --model.")
+        raise material.refusal(
+            "its curve is a step or flat, and cannot be tabulated. Choose another --model."
+        )
     h, theta, k = dense[keep], columns[0][keep], columns[1][keep]
     # A relative error in a K far too small to move water matters less.
     matters = np.where(k > 1e-10, 1.0, 0.1)
@@ -38,5 +44,8 @@ def suctions(material: Material, most: int, theta_step: float, k_step: float) ->
         worst = int(np.argmax(error))
         after = int(np.searchsorted(rows, worst))
         # The worst error in K lies next to the dry row, where a new row would gain little.
-        rows.insert(after, (rows[after - 1] + rows[after]) // 2 if rows[after] - rows[after - 1] > 1 else worst)
+        rows.insert(
+            after,
+            (rows[after - 1] + rows[after]) // 2 if rows[after] - rows[after - 1] > 1 else worst,
+        )
     return h[rows]

@@ -69,7 +69,10 @@ def describe(relation: str, column: str) -> str:
     for key in (f"{relation}.{column}", column):
         if key in glossary:
             return glossary[key]
-    for suffix, wording in (("_published", "As published: "), ("_difference", "Less the published: ")):
+    for suffix, wording in (
+        ("_published", "As published: "),
+        ("_difference", "Less the published: "),
+    ):
         if column.endswith(suffix):
             return wording + describe(relation, column.removesuffix(suffix))
     raise KeyError(f"{relation}.{column} is not in the glossary")
@@ -94,8 +97,12 @@ def install(connection: sa.Connection) -> None:
     for view in definitions():
         verbatim.exec_driver_sql(f"CREATE OR REPLACE VIEW {view.name} AS {view.query}")
         comments.append((f"VIEW {view.name}", view.description))
-        comments += [(f"COLUMN {view.name}.{c}", view.describe(c)) for c in columns(connection, view)]
-    verbatim.exec_driver_sql(";".join(f"COMMENT ON {on} IS {literal(text)}" for on, text in comments))
+        comments += [
+            (f"COLUMN {view.name}.{c}", view.describe(c)) for c in columns(connection, view)
+        ]
+    verbatim.exec_driver_sql(
+        ";".join(f"COMMENT ON {on} IS {literal(text)}" for on, text in comments)
+    )
     frames.set_option(connection, "views", _fingerprint())
 
 

@@ -46,42 +46,44 @@ SELECT dataset, objective, status, split_part(reason, ' (', 1) AS reason, count(
 FROM skipped_analyses GROUP BY dataset, objective, status, split_part(reason, ' (', 1);
 
 -- view best_fits: One recommended retention fit per curve, with the reason. It has the lowest AICc
--- of the fits that have no serious flag and at most twice the RMSE of vg_mualem. With fewer than 7
--- points, or no such fit, it is vg_mualem or else campbell.
+-- of the fits that have no serious flag and are about as close as vg_mualem. With fewer than 7
+-- points it is a simple model. Where every fit is flagged, a plausible soil comes before a close fit.
 WITH candidates AS (
     SELECT f.*,
         max(CASE WHEN model = 'vg_mualem' THEN rmse_theta END)
             OVER (PARTITION BY {curve f}) AS standard_rmse,
         min(aicc) OVER (PARTITION BY {curve f}) AS lowest_aicc,
-        CASE model WHEN 'vg_mualem' THEN 1 WHEN 'campbell' THEN 2 ELSE 3 END AS plainness
+        CASE model WHEN 'vg_mualem' THEN 1 WHEN 'brooks_corey' THEN 2 WHEN 'campbell' THEN 3 ELSE 4 END
+            AS plainness,
+        n_points >= 7 AND aicc IS NOT NULL AS is_comparable,
+        -- These two flags cast doubt on a fit; the other serious ones describe an impossible soil.
+        n_serious_flags - {has_flag not_identified} - {has_flag poor_fit} AS n_implausible,
+        {has_flag theta_s_above_porosity} + {has_flag theta_s_extrapolated} AS n_too_wet
     FROM fits f WHERE objective = 'retention' AND config = 'default' AND status = 'ok'
-), judged AS (
-    SELECT c.*, n_serious_flags = 0
-        AND rmse_theta <= coalesce(2 * standard_rmse + 0.001, rmse_theta) AS is_sound
-    FROM candidates c
 ), tiers AS (
-    SELECT j.*, CASE
-        WHEN is_sound AND n_points >= 7 AND aicc IS NOT NULL THEN 1
-        WHEN is_sound AND plainness < 3 THEN 2
-        WHEN plainness < 3 THEN 3
-        ELSE 4 END AS tier
-    FROM judged j
+    SELECT c.*, CASE
+        WHEN n_serious_flags = 0 AND rmse_theta <= coalesce(1.5 * standard_rmse + 0.001, 1)
+            AND (is_comparable OR plainness < 4) THEN CASE WHEN is_comparable THEN 1 ELSE 2 END
+        WHEN n_implausible = 0 AND (is_comparable OR plainness < 4)
+            THEN CASE WHEN is_comparable THEN 3 ELSE 4 END
+        ELSE 5 END AS tier
+    FROM candidates c
 ), ranked AS (
     SELECT t.*, row_number() OVER (
         PARTITION BY {curve t}
-        ORDER BY tier, CASE WHEN tier = 1 THEN round(CAST(aicc AS numeric(18, 8)), 4) END, plainness,
-            n_serious_flags, n_parameters, aicc, model
+        ORDER BY tier, CASE WHEN tier IN (1, 3) THEN round(CAST(aicc AS numeric(18, 8)), 4) END,
+            n_too_wet, plainness, n_parameters, n_serious_flags, aicc, model
     ) AS place
     FROM tiers t
 )
 SELECT r.fit_id, {curve r}, r.model,
     CASE
         WHEN tier = 1 AND aicc <= lowest_aicc + 0.001 THEN 'lowest AICc'
-        WHEN tier = 1 THEN 'lowest AICc among the fits without a serious flag'
+        WHEN tier = 1 THEN 'lowest AICc among the close fits without a serious flag'
         WHEN n_points < 7 THEN 'simple model: too few points to compare models'
-        WHEN tier < 4 THEN 'simple model: every close fit has a serious flag'
-        ELSE 'the least flagged of the models fitted'
-    END || CASE WHEN n_serious_flags > 0 THEN '; use with care, see flags' ELSE '' END AS reason,
+        WHEN tier = 3 THEN 'lowest AICc among the plausible fits; no close fit is free of serious flags'
+        ELSE 'simple model: no fit that AICc can rank is free of serious flags'
+    END || CASE WHEN n_serious_flags > 0 THEN '; use with care' ELSE '' END AS reason,
     r.objective, r.config, r.status, r.n_points, r.ssq, r.rmse_theta, r.r2, r.aicc, r.flags,
     r.n_serious_flags, r.field_capacity, r.wilting_point, r.available_water,
     r.is_field_capacity_extrapolated, r.is_wilting_point_extrapolated, r.is_synthetic

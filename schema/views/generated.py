@@ -46,7 +46,9 @@ def published_tables() -> Iterator[tuple[str, str, str]]:
     for name in sorted(path.name.removesuffix(".csv") for path in _PUBLISHED.iterdir()):
         citation = " ".join(line[2:] for line in _published_lines(name) if line.startswith("#"))
         rows = published_rows(name)
-        cells = (", ".join(literal(cell) if cell else "NULL" for cell in row.values()) for row in rows)
+        cells = (
+            ", ".join(literal(cell) if cell else "NULL" for cell in row.values()) for row in rows
+        )
         values = ", ".join(f"({row})" for row in cells)
         typed = ", ".join(
             f"CAST({column} AS {'text' if column in _TEXT_COLUMNS else 'double precision'}) AS {column}"
@@ -101,12 +103,15 @@ def _beside(*names: str) -> str:
 
 
 _MACROS: dict[str, Callable[..., str]] = {
-    "curve": lambda alias: ", ".join(f"{alias}.{c}" for c in ("dataset", "code", "setting", "branch")),
+    "curve": lambda alias: ", ".join(
+        f"{alias}.{c}" for c in ("dataset", "code", "setting", "branch")
+    ),
     "pivot": _pivot,
     "infiltration": _infiltration,
     "beside": _beside,
     "median": lambda value: f"percentile_cont(0.5) WITHIN GROUP (ORDER BY {value})",
     "share": lambda test: f"avg(CAST(CASE WHEN {test} THEN 1 ELSE 0 END AS double precision))",
+    "has_flag": lambda name: f"CAST(position(',{name},' IN ',' || flags || ',') > 0 AS integer)",
     "regression_range": lambda: "{} AND {}".format(*REGRESSION_RANGE_CM),
     "texture_order": lambda column: "CASE {} {} END".format(
         column, " ".join(f"WHEN '{name}' THEN {i}" for i, name in enumerate(CLASSES))

@@ -5,7 +5,7 @@ SELECT {curve f},
     max(ssq) FILTER (WHERE model = 'vg_burdine') AS ssq_vg_burdine,
     max(ssq) FILTER (WHERE model = 'brooks_corey') AS ssq_brooks_corey,
     max(n_points) AS n_points,
-    bool_or(position('n_below_1' IN flags) > 0)
+    bool_or({has_flag n_below_1} = 1)
         FILTER (WHERE model = 'vg_free' AND status = 'ok') AS is_n_below_1,
     f.is_synthetic
 FROM fits f

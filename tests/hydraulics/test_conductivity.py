@@ -49,7 +49,9 @@ def general_form(name, values, l, eta, gamma):
         return mpf(SATURATION[name](h, p))
 
     shares = pore_shares(saturation, mpf(eta), examples.corners(name, p))
-    return [float(saturation(mpf(h)) ** l * f**gamma) for h, f in zip(SUCTIONS, shares, strict=True)]
+    return [
+        float(saturation(mpf(h)) ** l * f**gamma) for h, f in zip(SUCTIONS, shares, strict=True)
+    ]
 
 
 @pytest.mark.parametrize("name", [name for name in MODELS if name not in OWN_FORM])

@@ -41,7 +41,9 @@ def upgrade() -> None:
     )
     op.create_table(
         "file_records",
-        sa.Column("load_id", sa.BigInteger, sa.ForeignKey("load_records.load_id"), primary_key=True),
+        sa.Column(
+            "load_id", sa.BigInteger, sa.ForeignKey("load_records.load_id"), primary_key=True
+        ),
         sa.Column("source", sa.Text, primary_key=True),
         sa.Column("sha256", sa.Text, nullable=False),
     )
@@ -132,7 +134,13 @@ def upgrade() -> None:
         sa.CheckConstraint("time_day > 0 AND time_day < 1e300"),
         sa.CheckConstraint("suction_cm >= 0 AND suction_cm < 1e300"),
         sa.CheckConstraint("weight >= 0 AND weight < 1e300"),
-        sa.CheckConstraint("kind IN ('retention', 'path') AND suction_cm + theta IS NOT NULL" " OR kind = 'conductivity' AND coalesce(k_cm_day, k_relative)" " + coalesce(suction_cm, theta) IS NOT NULL" " OR kind = 'diffusivity' AND theta + diffusivity_cm2_day IS NOT NULL" " OR kind = 'drainage' AND theta + depth_cm + time_day IS NOT NULL"),
+        sa.CheckConstraint(
+            "kind IN ('retention', 'path') AND suction_cm + theta IS NOT NULL"
+            " OR kind = 'conductivity' AND coalesce(k_cm_day, k_relative)"
+            " + coalesce(suction_cm, theta) IS NOT NULL"
+            " OR kind = 'diffusivity' AND theta + diffusivity_cm2_day IS NOT NULL"
+            " OR kind = 'drainage' AND theta + depth_cm + time_day IS NOT NULL"
+        ),
     )
     op.create_table(
         "result_records",

@@ -1,0 +1,49 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PACKAGES := app fitting hydraulics ingest pipeline reports schema
+# A strict editable install links each file, which is how mypy finds them. So it is redone when the
+# list of files changes.
+FILES := $(shell find $(PACKAGES) -type f -not -path '*/__pycache__/*' | LC_ALL=C sort | cksum | cut -d' ' -f1)
+LINKED := .venv/linked-$(FILES)
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+EDITABLE := --config-settings editable_mode=strict --editable
+
+.PHONY: install demo test test-browser lint format docs bench
+
+install: $(LINKED)
+
+demo: $(LINKED)
+	$(BIN)/matric demo
+
+test: .venv/extra-dev $(LINKED)
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+test-browser: .venv/extra-dev $(LINKED)
+	$(BIN)/pytest -m browser
+
+lint: .venv/extra-dev $(LINKED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: .venv/extra-dev
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+
+docs: $(LINKED)
+	$(BIN)/python docs/generate.py
+
+bench: .venv/extra-bench $(LINKED)
+	$(BIN)/python benchmarks/run.py $(ONLY)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+$(LINKED): pyproject.toml constraints.txt | $(BIN)/python
+	$(PIP) $(EDITABLE) .
+	@rm -f .venv/linked-* && touch $@
+
+.venv/extra-%: pyproject.toml constraints.txt | $(BIN)/python
+	$(PIP) $(EDITABLE) '.[$*]'
+	@rm -f .venv/linked-* && touch $@ $(LINKED)
