@@ -34,7 +34,7 @@ def raised_flags(
         columns = {name: column[:, None] for name, column in values.items()}
         log_k = evaluate(curve(model, "log_relative_conductivity"), {**columns, "x": _K_CHECKED_AT})
         rise = log_k - np.minimum.accumulate(np.maximum(log_k, -200), axis=1)
-        raised["k_rises_with_suction"] = (rise > 1e-6).any(axis=1)
+        raised["k_rises_with_suction"] = np.fmax.reduce(rise, axis=1) > 1e-6
     return raised
 
 
@@ -69,7 +69,7 @@ def _data_flags(curves: Curves, points: Points, theta_s: Floats) -> dict[str, Bo
         "data_above_porosity": wettest > curves.porosity + 0.05,
         "no_wet_end": points.lowest(points.x) > math.log(30 * 1.06),
         "no_dry_end": points.highest(points.x) < math.log(1000 / 1.06),
-        "non_monotone": (theta - np.fmin.accumulate(theta, axis=1) > 0.0051).any(axis=1),
+        "non_monotone": np.fmax.reduce(theta - np.fmin.accumulate(theta, axis=1), axis=1) > 0.0051,
     }
 
 

@@ -43,7 +43,7 @@ def weighted(terms: list[Term], retention: Points, settings: Settings) -> list[T
             for term in terms
         ]
     factor = np.full(retention.n_curves, LOG10_K_WEIGHT / math.log(10))
-    if settings.weighting == "retc" or settings.k_scale == "linear":
+    if terms and (settings.weighting == "retc" or settings.k_scale == "linear"):
         # Sisson and van Genuchten, equation 8: the ratio of the mean sizes of the two kinds.
         total = sum(t.points.sum(np.sqrt(t.points.weight) * np.abs(t.points.y)) for t in terms)
         count = sum(term.points.count for term in terms)
@@ -64,11 +64,10 @@ def bounds(
     for i, parameter in enumerate(parameters):
         word = settings.fixed(parameter)
         if isinstance(word, str):
-            own = {
-                ("theta_s", "measured"): curves.measured_theta_s,
-                ("theta_s", "porosity"): lambda: curves.porosity,
-                ("ks", "measured"): lambda: np.where(curves.is_relative, 1.0, curves.ks_cm_day),
-            }[parameter.name, word]()
+            if parameter.name == "ks":
+                own = np.where(curves.is_relative, 1.0, curves.ks_cm_day)
+            else:
+                own = curves.porosity if word == "porosity" else curves.measured_theta_s()
             skips.add(np.isnan(own), f"no value for {parameter.name}={word}")
             low[:, i] = high[:, i] = own
     return low, high

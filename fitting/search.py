@@ -201,7 +201,8 @@ class Search:
         beyond = [first - 0.5, first - 2.5]
         if place.role != "air_entry":
             beyond += [last + 0.3, last + 2.5]
-        return _direction(place) * np.hstack([(levels[:, 1:] + levels[:, :-1]) / 2, *beyond])
+        anchors: Floats = np.hstack([(levels[:, 1:] + levels[:, :-1]) / 2, *beyond])
+        return _direction(place) * anchors
 
     def _race(self, starts: Starts, rounds: Rounds) -> None:
         winners, _ = self.problem.race(self.problem.coarse, starts, rounds, KEPT)

@@ -1,6 +1,6 @@
 """Finding the parameters of one model and objective for a batch of curves."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -57,7 +57,7 @@ class Solver:
         return seeds
 
 
-def search(problem: Problem, skips: Skips, seeds: list[Mapping[str, Any]]) -> Solution:
+def search(problem: Problem, skips: Skips, seeds: Sequence[Mapping[str, Any]]) -> Solution:
     finder = Search(problem, skips.is_active)
     if not skips.is_active.any():
         return Solution(problem, skips, problem.decode(finder.best))

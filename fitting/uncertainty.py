@@ -31,7 +31,7 @@ def estimates(
     low, high = bounds
     is_fixed, identity = low == high, np.eye(len(parameters))
     scale = np.sqrt(np.einsum("cii->ci", curvature))
-    is_felt = ~is_fixed & (scale > 1e-12) & np.isfinite(curvature).all(axis=(1, 2))[:, None]
+    is_felt = ~is_fixed & (scale > 1e-12) & np.isfinite(curvature.sum(axis=(1, 2)))[:, None]
     is_pair = is_felt[:, :, None] & is_felt[:, None, :]
     scaled = np.where(is_pair, curvature / (scale[:, :, None] * scale[:, None, :]), identity)
     inverse = np.linalg.inv(scaled + RIDGE * identity)

@@ -118,6 +118,13 @@ class Definition:
     constraint: tuple[str, Callable[[Values[Any]], Any]] | None = None
     """A condition between parameters: its wording and its test."""
 
+    def __post_init__(self) -> None:
+        contents = [p.role == "content" for p in self.parameters]
+        if contents != sorted(contents, reverse=True) or self.names[sum(contents) - 1] != "theta_s":
+            raise ValueError(
+                f"{self.name}: the water contents come first, and theta_s last of them"
+            )
+
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(parameter.name for parameter in self.parameters)

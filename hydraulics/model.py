@@ -10,7 +10,14 @@ from numpy.typing import ArrayLike
 
 from matric.hydraulics import equations
 from matric.hydraulics.arrays import Floats, as_floats, as_suction, shaped_like
-from matric.hydraulics.definition import THEORIES, Definition, Parameter, Theory, Values
+from matric.hydraulics.definition import (
+    LOG_SATURATED,
+    THEORIES,
+    Definition,
+    Parameter,
+    Theory,
+    Values,
+)
 from matric.hydraulics.errors import InputError, unknown
 from matric.hydraulics.infiltration import (
     INITIAL_SUCTION_CM,
@@ -123,7 +130,7 @@ class Model:
         log_h = self._log_suction(theta)
         with np.errstate(over="ignore"):
             result = np.where(np.isposinf(log_h), 0.0, np.exp(self._evaluate(log_curve, log_h)))
-        return shaped_like(np.where(log_h <= equations.LOG_SATURATED, np.inf, result), theta)
+        return shaped_like(np.where(log_h <= LOG_SATURATED, np.inf, result), theta)
 
     def _ks(self) -> float:
         if "ks" not in self._values():
@@ -209,7 +216,7 @@ def check_value(parameter: Parameter, value: float) -> float:
 def check_together(definition: Definition, values: Mapping[str, float]) -> None:
     """Refuse values that contradict each other. Parameters that are absent pass."""
     dry = definition.dry_content
-    if dry in values and values[dry] > values.get("theta_s", 1):
+    if dry and dry in values and values[dry] > values.get("theta_s", 1):
         raise InputError(f"{dry} ({values[dry]:g}) exceeds theta_s ({values['theta_s']:g}).")
     if definition.constraint:
         wording, holds = definition.constraint

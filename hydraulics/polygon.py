@@ -108,10 +108,7 @@ class Polygon:
         # x is the relative change of suction over the part of a side that lies below s.
         x = np.diff(self.suction_cm) / a * width / np.maximum(high - low, 1e-300)
         x = np.minimum(x, -1e-300)
-        if eta == 1:
-            sides = width / a * np.log1p(x) / x
-        else:
-            sides = width / (a * a * (1 + x))
+        sides = width / a * np.log1p(x) / x if eta == 1 else width / (a * a * (1 + x))
         if moment:
             safe = np.minimum(x, -1e-5)
             lever = (np.log1p(safe) - safe / (1 + safe)) / safe**2

@@ -1,6 +1,7 @@
 """USDA texture classes and particle-size fractions (Soil Survey Manual, 2017)."""
 
 import re
+import unicodedata
 from difflib import get_close_matches
 
 import numpy as np
@@ -43,11 +44,12 @@ def is_rocky(recorded: str) -> bool:
 
 def normalise(recorded: str) -> str | None:
     """The class that a description names, despite modifiers, abbreviations and slips of typing."""
-    words = re.sub(_MODIFIERS, " ", re.sub(r"[^a-z]+", " ", recorded.lower())).split()
+    letters = re.sub(r"[\W\d_]+", " ", unicodedata.normalize("NFKC", recorded).lower())
+    words = re.sub(_MODIFIERS, " ", letters).split()
     name = _OTHER_NAMES.get(" ".join(words), " ".join(words))
     if name in CLASSES:
         return name
-    alike = [known for known in CLASSES if len(known.split()) == len(words)]
+    alike = [known for known in CLASSES if len(known.split()) == len(words) > 1]
     close = get_close_matches(name, alike, n=1, cutoff=0.88)
     return close[0] if close else None
 

@@ -119,7 +119,7 @@ class Collector:
     def properties(self, codes: Sequence[str]) -> pd.DataFrame:
         """One row for each code: the first value given for each property."""
         columns = [*_PLACE, *_SOIL_TEXTS, *SOIL_RULES, "is_synthetic"]
-        return _joined(self.soils, columns).groupby("code", sort=False).first().reindex(codes)
+        return _joined(self.soils, columns).groupby("code", sort=False).first().reindex(list(codes))
 
     def finish(self, dataset: str, origin: str, layout: str, *, keeps_empty: bool = False) -> Load:
         """If `keeps_empty`, a soil without any usable point is loaded all the same."""

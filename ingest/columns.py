@@ -61,7 +61,7 @@ def assign(table: Table, options: ReadOptions, *, is_lenient: bool = False) -> C
     elif not taken.intersection(roles.values()):
         roles |= _two_bare_columns(table)
     is_long = "suction" in roles and options.format not in ("wide", "holtan")
-    wide = [] if is_long else _wide_columns(meanings, {*roles.values(), *taken})
+    wide = [] if is_long else _wide_columns(meanings, {*roles.values(), *taken}, "time" in roles)
     if "soil" in named:
         soil = named["soil"]
     else:
@@ -139,7 +139,7 @@ def _two_bare_columns(table: Table) -> dict[str, int]:
     return dict(zip(("suction", "theta"), filled[::-1] if is_swapped else filled, strict=True))
 
 
-def _wide_columns(meanings: list[Meaning], used: set[int]) -> list[int]:
+def _wide_columns(meanings: list[Meaning], used: set[int], is_by_time: bool) -> list[int]:
     """The largest set of headers that are alike but for one number."""
     alike: dict[tuple[str, str | None], list[int]] = {}
     for column, meaning in enumerate(meanings):
@@ -153,7 +153,11 @@ def _wide_columns(meanings: list[Meaning], used: set[int]) -> list[int]:
     has_units = all(meanings[column].suction_unit for column in largest)
     # Some of the headers may leave out the words and units that the others have.
     others = [c for (w, basis), found in sets[1:] for c in found if w == words and basis is None]
-    return sorted(largest + others) if len(largest) >= (2 if has_units else 3) else []
+    return (
+        sorted(largest + others)
+        if len(largest) >= (1 if is_by_time and not words else 2 if has_units else 3)
+        else []
+    )
 
 
 def _soil_column(

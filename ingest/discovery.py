@@ -192,7 +192,7 @@ class _Reader:
             is_given = any(document is other for other in self.given)
             if not is_given or any(other.points for other in documents):
                 yield InputError(
-                    f"{document.source.name}: it has soil properties but no points, and none of its "
-                    "soils is in a table of points that was read with it. If it does have points, add "
-                    "--column suction=HEADER --column theta=HEADER."
+                    f"{document.source.name}: it has soil properties but no points, and none of "
+                    "its soils is in a table of points that was read with it. If it does have "
+                    "points, add --column suction=HEADER --column theta=HEADER."
                 )

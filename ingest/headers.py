@@ -12,8 +12,9 @@ _PATTERNS = {
     "soil": r"soil|soil ?(?:id|code|no|number)|code|sample(?: ?(?:id|code|no|nr|number|name))?"
     r"|core(?: id)?|layer id|probe|amostra|muestra|echantillon|id",
     "suction": _MEASURED + r"(?:(?:soil|water|matric|matrix|capillary|abs) )*"
-    r"(?:h|psi|suction|tension|head|pressure|potential)(?: ?(?:head|m))?|preshead|tens|tensao|succao"
-    r"|succion|potencial(?: matricial| matrico)?|saugspannung|wasserspannung|matrixpotential",
+    r"(?:h|psi|suction|tension|head|pressure|potential)(?: ?(?:head|m))?|preshead|tens|tensao"
+    r"|succao|succion|potencial(?: matricial| matrico)?"
+    r"|saugspannung|wasserspannung|matrixpotential",
     "theta": _MEASURED + r"(?:soil )?(?:theta|th|wc|vwc|swc|gwc|water ?content|water|moisture"
     r"(?: content)?|umid|umidade|humedad|wassergehalt|teneur en eau|contenido de agua)"
     r"(?: ?(?:v|g|m|d|obs|observed|measured))?|w|sr|(?:degree of )?saturation",
@@ -118,9 +119,13 @@ class _Words:
         self.text = text
 
     def take(self, pattern: str) -> re.Match[str] | None:
+        """The first match. It is removed with its repeats, as a row of units may repeat a
+        header."""
         found = re.search(pattern, self.text)
         if found:
-            self.text = f"{self.text[: found.start()]} {self.text[found.end() :]}"
+            self.text = re.sub(
+                pattern, lambda m: " " if m.groups() == found.groups() else m[0], self.text
+            )
         return found
 
     def take_word(self, pattern: str) -> bool:
@@ -140,6 +145,8 @@ def interpret(header: str) -> Meaning:
     whole = words.name
     logarithm = words.take_first({"log10": r"(?:log|lg) ?(?:10)?", "ln": "ln"})
     rate = words.take(_RATE)
+    if rate:
+        words.take(_RATE)
     share_unit, basis = _share(words, is_weight_column=whole in ("weight", "weights"))
     density = words.take(_DENSITY)
     suction_unit = words.take_first(_SUCTION_UNITS)

@@ -75,7 +75,10 @@ def _columns(table: Table, options: ReadOptions) -> Columns:
         return columns
     remedy = " ".join(f"--column {role}=HEADER" for role in missing)
     headers = ", ".join(repr(header[:40]) for header in table.headers[:25] if header)
-    problem = f"no column of {' or '.join(missing)} is recognised. Add {remedy}. The headers are: {headers}."
+    problem = (
+        f"no column of {' or '.join(missing)} is recognised. Add {remedy}. The headers are: "
+        f"{headers}."
+    )
     raise (NoTableError if len(missing) == 2 else InputError)(f"{table.grid.title}: {problem}")
 
 

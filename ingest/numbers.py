@@ -10,51 +10,21 @@ import numpy as np
 
 from matric.hydraulics.arrays import Floats
 
-MISSING = frozenset(
-    [
-        "",
-        "na",
-        "n/a",
-        "n.a.",
-        "n.a",
-        "#n/a",
-        "#nv",
-        "#na",
-        "<na>",
-        "nan",
-        "null",
-        "none",
-        "nil",
-        "nd",
-        "n.d.",
-        "n.d",
-        "n/d",
-        "nm",
-        "missing",
-        "-",
-        "--",
-        "---",
-        "–",
-        "—",
-        ".",
-        "?",
-        "*",
-        "\\n",
-    ]
-)
+MISSING = frozenset([
+    "", "na", "n/a", "n.a.", "n.a", "#n/a", "#nv", "#na", "<na>", "nan", "null", "none", "nil",
+    "nd", "n.d.", "n.d", "n/d", "nm", "missing", "-", "--", "---", "–", "—", ".", "?", "*", "\\n",
+])  # fmt: skip
 SENTINELS = (-99.0, -99.9, -999.0, -999.9, -9999.0, -99999.0)
 """Numbers that stand for a missing value."""
 
-_GROUPED = r"[1-9]\d{{0,2}}(?:[{0}]\d{{3}})+"
+_NUMBER = r"[-+]?(([1-9]\d?\d?([G ']\d\d\d)+|\d+)([D]\d*)?|[D]\d+)([ed][-+]?\d+)?"
+"""D stands for the decimal sign, and G for the sign that groups thousands."""
 _FORMS = {
-    decimal: re.compile(
-        rf"[-+]?(?:(?:{_GROUPED.format(other + ' ' + chr(39))}|\d+)(?:[{decimal}]\d*)?|[{decimal}]\d+)"
-        r"(?:[ed][-+]?\d+)?",
-        re.ASCII,
-    )
-    for decimal, other in (".,", ",.")
+    decimal: re.compile(_NUMBER.replace("D", decimal).replace("G", grouping), re.ASCII)
+    for decimal, grouping in {".": ",", ",": "."}.items()
 }
-_SIGNS = str.maketrans("−–\xa0\u202f\u2009’", "--   '")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_SIGNS = str.maketrans("−–\xa0\u202f\u2009’", "--   '") | _FULL_WIDTH
 
 
 class AmbiguousNumberError(Exception):

@@ -99,8 +99,8 @@ def flow_values(columns: Columns, quantities: Quantities) -> list[tuple[str, str
 
 
 def _add_test(rows: pd.DataFrame, quantities: Quantities) -> None:
-    """A hysteresis test that starts wet. The main drying branch is every point drier than all before
-    it; the main wetting branch runs from the driest point for as long as the suction falls."""
+    """A hysteresis test that starts wet. The main drying branch is every point drier than all
+    before it; the main wetting branch runs from the driest point while the suction falls."""
     for _, test in rows.groupby("code", sort=False):
         h = test.suction_cm.ffill().fillna(0).to_numpy()
         is_rising = np.diff(h, prepend=-np.inf) >= 0
@@ -149,8 +149,8 @@ def read_wide(columns: Columns, quantities: Quantities) -> bool:
     if repeated.any() and "soil" not in columns.named:
         header = table.headers[columns.soil[0]]
         raise table.error(
-            f"the soil has a row already. Name all the columns that identify a sample with --column "
-            f"soil=HEADER, or give --column soil={header!r} alone to pool its rows.",
+            "the soil has a row already. Name all the columns that identify a sample with "
+            f"--column soil=HEADER, or give --column soil={header!r} alone to pool its rows.",
             columns.soil[0],
             int(np.argmax(repeated)),
         )

@@ -66,12 +66,12 @@ class Quantities:
             self.issue(row, column, f"{str(cells[row])[:40]!r} is not a number; set aside")
         is_sentinel = np.isin(values, numbers.SENTINELS)
         if may_be_negative and (values[~is_sentinel] < 0).any():
-            for row in np.flatnonzero(is_sentinel & (values <= -999)):
+            for row in np.flatnonzero(is_sentinel & (values <= -999)).tolist():
                 self.issue(
                     row, column, f"{values[row]:g} may mean missing; kept as a pressure head"
                 )
             return values
-        for row in np.flatnonzero(is_sentinel):
+        for row in np.flatnonzero(is_sentinel).tolist():
             self.issue(row, column, f"{values[row]:g} is taken to mean a missing value")
         return np.where(is_sentinel, np.nan, values)
 
@@ -83,7 +83,7 @@ class Quantities:
         except numbers.AmbiguousNumberError as error:
             problem = "its number can be read in two ways. Add --decimal , or --decimal ."
             raise self.table.error(problem, columns[error.row]) from None
-        for i in np.flatnonzero(np.isnan(values)):
+        for i in np.flatnonzero(np.isnan(values)).tolist():
             try:
                 values[i] = Fraction(texts[i])
             except (ValueError, ZeroDivisionError):
@@ -187,7 +187,8 @@ class Quantities:
         return "percent" if has_signs else self.meanings[column].share_unit
 
     def share(self, what: str, columns: Sequence[int]) -> list[Floats]:
-        """Soil properties such as porosity, which cannot be mistaken between fraction and percent."""
+        """Soil properties such as porosity, which cannot be mistaken between fraction and
+        percent."""
         values = [self.numbers(column, is_required=False) for column in columns]
         totals = np.nansum(values, axis=0)
         is_percent = (totals > 1.5).sum() > (totals > 0).sum() / 2

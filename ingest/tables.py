@@ -82,7 +82,7 @@ def find_table(grid: Grid, named: Sequence[str] = ()) -> Table:
     else:
         headers, start = [as_text(cell) for cell in head[at]], at + 1
         headers[0] = _COMMENT.sub("", headers[0]).strip() if headers[0][:1] != "%" else headers[0]
-        if start < len(head) and not grid.has_header and _is_units_row(head[start]):
+        if start < len(head) and not grid.has_header and _is_units_row(head[start], headers):
             headers, start = _with_units(grid, headers, head[start]), start + 1
     body, set_aside = _data_rows(rows[start:], head[at] if at is not None else None)
     if not body:
@@ -95,7 +95,7 @@ def find_table(grid: Grid, named: Sequence[str] = ()) -> Table:
 
 
 def _is_filled(row: list[Any]) -> bool:
-    return any(not isinstance(cell, str) or cell.strip() for cell in row)
+    return not all(map(is_missing, row))
 
 
 def _is_comment(row: list[Any]) -> bool:
@@ -146,13 +146,16 @@ def _header_row(head: list[list[Any]], named: set[str]) -> int | None:
     return above[-1] if above else None
 
 
-def _is_units_row(row: list[Any]) -> bool:
+def _is_units_row(row: list[Any], headers: Sequence[str] = ()) -> bool:
+    """Whether it has no number, and either a known unit or words where measurements belong."""
     cells = [as_text(cell) for cell in row if not is_missing(cell)]
-    units = [
+    is_known = any(
         re.fullmatch(r"[(\[].*[)\]]", cell) or (interpret(f"t {cell}").has_unit and len(cell) < 25)
         for cell in cells
-    ]
-    return any(units) and not any(map(is_number, cells))
+    )
+    is_measured = [interpret(h).role in POINT_ROLES or bool(interpret(h).label) for h in headers]
+    are_words = sum(m and not is_missing(c) for m, c in zip(is_measured, row, strict=False)) > 1
+    return (is_known or are_words) and not any(map(is_number, cells))
 
 
 def _with_units(grid: Grid, headers: list[str], units: list[Any]) -> list[str]:
@@ -186,7 +189,8 @@ def _data_rows(
                     set_aside.append((line, "a comment that holds numbers"))
                 continue
         body.append((line, row))
-    while body and _is_footer(body[-1][1]):
+    has_numbers = any(not _is_footer(row) for _, row in body)
+    while has_numbers and _is_footer(body[-1][1]):
         line, row = body.pop()
         set_aside.append((line, f"a footer, {' '.join(map(as_text, row)).strip()[:60]!r}"))
     return body, sorted(set_aside)
@@ -204,7 +208,7 @@ def _is_footer(row: list[Any]) -> bool:
 def _check_widths(
     grid: Grid, headers: list[str], body: list[tuple[int, list[Any]]]
 ) -> list[tuple[int, str]]:
-    """In a text file a row of another length has lost or gained a cell, and the rest may have moved.
+    """A line of another length has lost or gained a cell, and its other cells may have moved.
 
     A comma or a space can split a number in two, so there a longer row is an error. After other
     delimiters the extra cells are returned as set aside.

@@ -32,12 +32,14 @@ def decode(source: Source, encoding: str | None) -> tuple[str, str | None]:
     if not encoding and head.count(0) > len(head) / 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     if not encoding and not _decodes(content, "utf-8"):
+        _refuse_damaged_utf8(source)
         encoding = guess = _code_page(content)
     try:
         text = content.decode(encoding or "utf-8").lstrip("\ufeff").rstrip("\x1a")
     except (UnicodeError, LookupError):
         raise InputError(
-            f"{source.name}: not a table in {encoding}. It is binary, cut short, or needs --encoding."
+            f"{source.name}: not a table in {encoding}. It is binary, cut short, or needs "
+            "--encoding."
         ) from None
     control = re.search(r"[\x00-\x08\x0e-\x1f]", text)
     if control:
@@ -52,6 +54,18 @@ def _decodes(content: bytes, encoding: str) -> bool:
     except UnicodeError:
         return False
     return True
+
+
+def _refuse_damaged_utf8(source: Source) -> None:
+    """Text that is mostly UTF-8 would be garbled all through by any code page."""
+    text = source.content.decode(errors="replace")
+    broken = text.count("\ufffd")
+    if len(re.findall(r"[^\x00-\x7f]", text)) > 3 * broken:
+        row = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(
+            f"{source.name}, row {row}: a byte that is not UTF-8, as the rest of the file is. "
+            "Mend it, or add --encoding."
+        )
 
 
 def _code_page(content: bytes) -> str:

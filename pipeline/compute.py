@@ -16,7 +16,8 @@ _IDENTITY = ("model", "objective", "config", "settings", "solver_version", "is_a
 
 
 def compute(batch: Batch) -> Results:
-    """Every result that the batch lacks. An error costs only the soil and the task that raise it."""
+    """Every result that the batch lacks. An error costs only the soil and the task that raise
+    it."""
     fits, parameters, count = [], [], 0
     for own, values in _parts(batch):
         fits.append(own.assign(fit_id=range(count, count + len(own))))

@@ -36,7 +36,7 @@ def _catalogue(rng: np.random.Generator) -> Iterator[pd.DataFrame]:
     """Van Genuchten soils around Carsel and Parrish's class means; some with K or hysteresis."""
     classes = [row for row in published_rows("carsel_parrish") for _ in range(SOILS_PER_CLASS)]
     for number, mean in enumerate(classes, 1):
-        values = {
+        values: dict[str, Any] = {
             "theta_r": float(mean["theta_r"]) * rng.uniform(0.7, 1.3),
             "theta_s": float(mean["theta_s"]) + rng.normal(0, 0.025),
             "alpha": float(mean["alpha"]) * rng.lognormal(0, 0.35),
@@ -54,7 +54,8 @@ def _catalogue(rng: np.random.Generator) -> Iterator[pd.DataFrame]:
             {"wetting": rng.lognormal(np.log(2), 0.15)} if number % 6 == 0 else {}
         )
         for branch, factor in branches.items():
-            curve = model("vg_mualem", **values | {"alpha": values["alpha"] * factor})
+            own: dict[str, Any] = values | {"alpha": values["alpha"] * factor}
+            curve = model("vg_mualem", **own)
             theta = curve.theta(SUCTIONS_CM) + rng.normal(0, THETA_NOISE, len(SUCTIONS_CM))
             yield pd.DataFrame(
                 soil | {"branch": branch, "suction_cm": SUCTIONS_CM, "theta": theta.round(4)}

@@ -24,7 +24,8 @@ from matric.schema.results import Results, Task
 from matric.schema.runs import Run
 
 BATCH_WORK = 250_000
-"""Points × results in a batch: a few seconds, beside which the cost of a task and a commit is small."""
+"""Points × results in a batch: a few seconds, beside which the cost of a task and a commit is
+small."""
 SMALLEST_BATCH_WORK = 20_000
 MOST_SOILS = 2_500
 

@@ -97,7 +97,8 @@ def ingest(
         say(describe(load))
         if change.new < len(load.soils) or change.removed:
             say(
-                f"  since the last load: {change.new} new, {change.changed} changed, {change.removed} removed"
+                f"  since the last load: {change.new} new, {change.changed} changed, "
+                f"{change.removed} removed"
             )
         for origin in change.taken_from:
             say(f"  warning: it replaces soils from {origin}; to keep both, use another --dataset")

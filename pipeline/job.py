@@ -34,13 +34,10 @@ class Job:
 
     @classmethod
     def from_dict(cls, fields: dict[str, Any]) -> "Job":
-        fitting = fields["fitting"] | {
-            "settings": Settings.from_json(fields["fitting"]["settings"])
-        }
-        return cls(
-            **fields
-            | {"reading": ReadOptions(**fields["reading"]), "fitting": FitOptions(**fitting)}
-        )
+        fields, fitting = dict(fields), dict(fields["fitting"])
+        fitting["settings"] = Settings.from_json(fitting["settings"])
+        fields.update(reading=ReadOptions(**fields["reading"]), fitting=FitOptions(**fitting))
+        return cls(**fields)
 
     def check(self, store: Store) -> None:
         """Refuse what is plainly wrong before Prefect takes seconds to start."""

@@ -38,8 +38,8 @@ def prefect_api(*, has_services: bool = False) -> Iterator[str]:
         with get_client(sync_client=True) as client:
             if problem := client.api_healthcheck():
                 raise MatricError(
-                    f"Cannot reach the Prefect server that PREFECT_API_URL names ({problem}). Start "
-                    "it, or unset that to use a local one."
+                    f"Cannot reach the Prefect server that PREFECT_API_URL names ({problem}). "
+                    "Start it, or unset that to use a local one."
                 )
         # What Prefect still has to send must go before the server does.
         stack.callback(APILogWorker.drain_all, timeout=5)

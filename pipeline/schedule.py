@@ -32,8 +32,9 @@ def serve(job: Job, store: Store, cron: str, timezone: str | None) -> None:
             schedule = CronSchedule(cron=cron, timezone=zone)
         except ValueError:
             raise InputError(
-                f"Cannot schedule {cron!r} in the time zone {zone!r}. --cron takes five fields, as in "
-                "'0 2 * * *' for 02:00 each day, and --timezone a name such as Europe/Berlin."
+                f"Cannot schedule {cron!r} in the time zone {zone!r}. --cron takes five fields, "
+                "as in '0 2 * * *' for 02:00 each day, and --timezone a name such as "
+                "Europe/Berlin."
             ) from None
         db = str(store.location)
         name = f"matric-{hashlib.sha256(repr((db, job.paths)).encode()).hexdigest()[:8]}"

@@ -15,7 +15,8 @@ from matric.schema.stored_fits import fitted_models
 def fit_load(
     load: Load, tasks: Sequence[Task], codes: Sequence[str]
 ) -> tuple[pd.DataFrame, list[FittedModel]]:
-    """A row for each task and curve of these soils, or of all, with the columns of the `fits` view; and each row's fit."""
+    """A row for each task and curve of these soils, or of all, with the columns of the `fits` view;
+    and each row's fit."""
     soils = load.soils.assign(
         soil_id=range(len(load.soils)), data_hash="", is_holtan=load.format == "holtan"
     )

@@ -26,37 +26,23 @@ from matric.reports.snapshot import CURVE, Snapshot
 
 SOILS_PER_PART = 60
 _LISTED = [
-    *CURVE,
-    "name",
-    "texture",
-    "is_synthetic",
-    "model",
-    "rmse_theta",
-    "flags",
-    "n_points",
-    "part",
-]
+    *CURVE, "name", "texture", "is_synthetic", "model", "rmse_theta", "flags", "n_points", "part",
+]  # fmt: skip
 _FIT = [
-    "model", "objective", "config", "status", "reason", "n_points", "rmse_theta", "rmse_log10_k", "aicc",
-    "flags", "ks_source", "field_capacity", "wilting_point", "is_field_capacity_extrapolated",
-    "is_wilting_point_extrapolated", "student_t", "run_id", "fit_id",
+    "model", "objective", "config", "status", "reason", "n_points", "rmse_theta", "rmse_log10_k",
+    "aicc", "flags", "ks_source", "field_capacity", "wilting_point", "student_t", "run_id",
+    "is_field_capacity_extrapolated", "is_wilting_point_extrapolated", "fit_id",
 ]  # fmt: skip
 _PARAMETER = [
-    "name",
-    "value",
-    "std_error",
-    "ci_low",
-    "ci_high",
-    "is_fixed",
-    "is_at_bound",
-    "correlations",
-]
-_SOIL = [
-    "texture_recorded", "horizon", "depth_top_cm", "depth_bottom_cm", "bulk_density_g_cm3", "porosity",
-    "porosity_source", "ks_cm_day", "sand_fraction", "silt_fraction", "clay_fraction", "citation",
+    "name", "value", "std_error", "ci_low", "ci_high", "is_fixed", "is_at_bound", "correlations",
 ]  # fmt: skip
-_DIGITS = {"value": 7, "std_error": 5, "suction_cm": 6, "theta": 6, "aicc": 5}
+_SOIL = [
+    "texture_recorded", "horizon", "depth_top_cm", "depth_bottom_cm", "bulk_density_g_cm3",
+    "porosity", "porosity_source", "ks_cm_day", "sand_fraction", "silt_fraction", "clay_fraction",
+    "citation",
+]  # fmt: skip
 _POINT = ["setting", "branch", "kind", "suction_cm", "theta", "k_cm_day", "k_relative"]
+_DIGITS = {"value": 7, "std_error": 5, "suction_cm": 6, "theta": 6, "aicc": 5}
 
 
 def write_browser_data(data: Snapshot, draft: Path) -> list[str]:
@@ -112,7 +98,7 @@ def _rows(frame: pd.DataFrame) -> list[list[Any]]:
     """Plain lists, with None for what is missing, and no more digits than the page can use."""
     floats = {
         name: _rounded(frame[name].to_numpy(float), _DIGITS.get(name, 4))
-        for name in frame.select_dtypes("float")
+        for name in frame.select_dtypes("float").columns
     }
     rows: list[list[Any]] = json.loads(
         frame.assign(**floats).to_json(orient="values", double_precision=15)
@@ -150,7 +136,7 @@ def _parts(data: Snapshot, soils: pd.DataFrame) -> Iterator[dict[str, Any]]:
         "part"
     ):
         part = {name: frame.iloc[indices[name].get(number, [])] for name, frame in by_part.items()}
-        # The matrix is symmetric, so each parameter needs its correlations with those before it only.
+        # The matrix is symmetric, so each parameter needs only those before it.
         rows = zip(part["parameters"].correlations, part["parameters"].position, strict=True)
         part["parameters"] = part["parameters"].assign(
             correlations=[row[: n - 1].round(7) for row, n in rows]

@@ -53,7 +53,7 @@ def texture_triangle(data: Snapshot) -> Figure | None:
         return 100 - np.asarray(sand) - np.asarray(clay) / 2, np.asarray(clay) * np.sqrt(0.75)
 
     figure = Figure((5.4, 5), layout="constrained")
-    axes = figure.add_subplot(aspect="equal", xlim=(-6, 106), ylim=(-11, 89))
+    axes: Any = figure.add_subplot(aspect="equal", xlim=(-6, 106), ylim=(-11, 89))
     axes.axis("off")
     for name, corners in texture.OUTLINES.items():
         x, y = place(*zip(*corners, strict=True))
@@ -262,11 +262,41 @@ class Illustration:
 
 
 ILLUSTRATIONS = (
-    Illustration("data", texture_triangle, "The soils with measured sand, silt and clay, on the USDA texture triangle."),
-    Illustration("van-genuchten-nielsen", ssq_ratios, "What each restriction costs: the distribution of its SSQ over that of free m and n."),
-    Illustration("van-genuchten-nielsen", restricted_cases, "The four cases on the papers' soils, where loaded, and on typical curves of the texture classes."),
-    Illustration("clapp-hornberger", b_against_clay, "The exponent b of each texture class against its clay fraction. Datasets are shifted slightly apart."),
-    Illustration("mualem", mualem_exponent, "The mean deviation of Mualem's model against its exponent, as in the paper's Figure 2."),
-    Illustration("drainage", drainage, "K(θ) from each data set, for up to nine depths. Sets 4 and 5 do not use the K points."),
-    Illustration("hysteresis", hysteresis, "Main branches of up to six soils, and the path predicted for a test with scanning loops."),
-)  # fmt: skip
+    Illustration(
+        "data",
+        texture_triangle,
+        "The soils with measured sand, silt and clay, on the USDA texture triangle.",
+    ),
+    Illustration(
+        "van-genuchten-nielsen",
+        ssq_ratios,
+        "What each restriction costs: the distribution of its SSQ over that of free m and n.",
+    ),
+    Illustration(
+        "van-genuchten-nielsen",
+        restricted_cases,
+        "The four cases on the papers' soils, where loaded, and on typical curves of the texture "
+        "classes.",
+    ),
+    Illustration(
+        "clapp-hornberger",
+        b_against_clay,
+        "The exponent b of each texture class against its clay fraction. Datasets are shifted "
+        "slightly apart.",
+    ),
+    Illustration(
+        "mualem",
+        mualem_exponent,
+        "The mean deviation of Mualem's model against its exponent, as in the paper's Figure 2.",
+    ),
+    Illustration(
+        "drainage",
+        drainage,
+        "K(θ) from each data set, for up to nine depths. Sets 4 and 5 do not use the K points.",
+    ),
+    Illustration(
+        "hysteresis",
+        hysteresis,
+        "Main branches of up to six soils, and the path predicted for a test with scanning loops.",
+    ),
+)

@@ -78,8 +78,8 @@ def _sentences(own: dict[str, pd.DataFrame]) -> Iterator[tuple[str, str]]:
         yield (
             "clapp-hornberger",
             (
-                f"The mean b of {line.n_classes} texture classes correlates with their clay fraction at "
-                f"r = {line.r_classes:.2f}; the paper has 0.98."
+                f"The mean b of {line.n_classes} texture classes correlates with their clay "
+                f"fraction at r = {line.r_classes:.2f}; the paper has 0.98."
             ),
         )
     if len(own["conductivity_method_summary"]):
@@ -101,9 +101,15 @@ def _sentences(own: dict[str, pd.DataFrame]) -> Iterator[tuple[str, str]]:
 def _mualem(methods: pd.DataFrame, exponents: pd.DataFrame) -> str:
     means = methods.set_index("method").deviation_mean
     if means.idxmin() == "mualem":
-        wins = f"Mualem's model still wins (mean D {means.min():.2f}, next {means.nsmallest(2).iloc[-1]:.2f})"
+        wins = (
+            f"Mualem's model still wins (mean D {means.min():.2f}, next "
+            f"{means.nsmallest(2).iloc[-1]:.2f})"
+        )
     else:
-        wins = f"Mualem's model does not win (mean D {means['mualem']:.2f}; {means.idxmin()} has {means.min():.2f})"
+        wins = (
+            f"Mualem's model does not win (mean D {means['mualem']:.2f}; {means.idxmin()} has "
+            f"{means.min():.2f})"
+        )
     sentence = f"On {methods.n_curves.iloc[0]:,} drying curves with K, {wins}"
     if exponents.empty:
         return f"{sentence}."

@@ -1,4 +1,5 @@
-"""The models' equations as JavaScript, so that the soil browser draws exact curves from parameters."""
+"""The models' equations as JavaScript, so that the soil browser draws exact curves from
+parameters."""
 
 import json
 import math
@@ -48,7 +49,8 @@ class _Function:
     ) -> Iterator[str]:
         for part in steps_of(roots, bound, own):
             if part.op in _TEMPLATES:
-                yield f"const {self.name(part)} = {_TEMPLATES[part.op].format(*map(self.name, part.args))};"
+                value = _TEMPLATES[part.op].format(*map(self.name, part.args))
+                yield f"const {self.name(part)} = {value};"
             elif part.op != "constant":
                 yield from self._loop(part, bound)
 

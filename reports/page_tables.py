@@ -13,7 +13,8 @@ from matric.schema import views
 MOST_ROWS = 300
 _SSQ_SCALE = 1e5
 _LABELS = {
-    "aicc": "AICc", "alpha": "α (1/cm)", "alpha_d": "α drying (1/cm)", "alpha_w": "α wetting (1/cm)",
+    "aicc": "AICc",
+    "alpha": "α (1/cm)", "alpha_d": "α drying (1/cm)", "alpha_w": "α wetting (1/cm)",
     "alpha_ratio": "α_w/α_d", "alpha_ratio_std_error": "its standard error", "b_mean": "b",
     "b_sd": "SD of b", "catalogue_index": "index", "deviation": "D", "deviation_mean": "mean D",
     "deviation_median": "median D", "deviation_sd": "SD of D", "ks_cm_day": "Ks (cm/day)",
@@ -66,8 +67,13 @@ def number(value: float, column: str = "") -> str:
     return f"{value:.3g}".replace("-", "−")
 
 
+def _label(column: str) -> str:
+    plain = column.removeprefix("n_").removeprefix("is_").replace("_cm", " (cm)")
+    return _LABELS.get(column, plain.replace("_", " "))
+
+
 def _cell(row: dict[Any, Any], column: str) -> Cell:
-    value, published = row[column], row.get(f"{column}_published")
+    value, published = row[column], row.get(f"{column}_published", np.nan)
     below = "" if pd.isna(published) else number(published, column)
     if pd.isna(value):
         return Cell("", below, is_number=bool(below))
@@ -101,7 +107,7 @@ def page_table(table: Table, frame: pd.DataFrame, dataset_order: "pd.Series[floa
     n_lacking = int(frame.code.isna().sum()) if {"code", "catalogue_index"} <= set(frame) else 0
     columns = [
         column
-        for column in frame
+        for column in frame.columns
         if column not in (*table.hidden, "is_synthetic")
         and not column.endswith(("_published", "_difference"))
         and (frame[column].notna().any() or f"{column}_published" in frame)
@@ -109,20 +115,7 @@ def page_table(table: Table, frame: pd.DataFrame, dataset_order: "pd.Series[floa
     return PageTable(
         table,
         table.caption or view.description,
-        [
-            (
-                _LABELS.get(
-                    c,
-                    c.removeprefix("n_")
-                    .removeprefix("is_")
-                    .replace("_cm", " (cm)")
-                    .replace("_", " "),
-                ),
-                view.describe(c),
-                frame[c].dtype.kind in "fiu",
-            )
-            for c in columns
-        ],
+        [(_label(c), view.describe(c), frame[c].dtype.kind in "fiu") for c in columns],
         [
             [_cell(row, column) for column in columns]
             for row in frame.head(MOST_ROWS).to_dict("records")

@@ -44,7 +44,7 @@ class Snapshot:
         return fitted_models(rows, self.parameters[self.parameters.fit_id.isin(rows.fit_id)])
 
     def points_of(self, dataset: str, code: str) -> pd.DataFrame:
-        return self.points[self.points.soil_id == self.soils.soil_id[dataset, code]]
+        return self.points[self.points.soil_id.eq(self.soils.soil_id[dataset, code])]
 
     def measured(self, curve: Sequence[str]) -> Measured:
         dataset, code, setting, branch = curve
@@ -71,7 +71,8 @@ def read_snapshot(store: Store) -> Snapshot:
         )
         points = frames.read(
             connection,
-            """SELECT m.soil_id, kind, setting, branch, suction_cm, theta, k_cm_day, k_relative, source
+            """SELECT m.soil_id, kind, setting, branch, suction_cm, theta, k_cm_day, k_relative,
+                source
             FROM measurement_records m JOIN soils USING (soil_id) ORDER BY soil_id, position""",
         )
         notes = frames.read(

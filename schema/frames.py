@@ -7,9 +7,11 @@ import pandas as pd
 import pyarrow as pa
 import sqlalchemy as sa
 from pyarrow import compute, csv
+from sqlalchemy.engine.default import DefaultDialect
 
 from matric.schema import tables
 
+_QUESTION_MARKS = DefaultDialect(paramstyle="qmark", supports_native_boolean=True)
 _ARROW_TYPES = {
     sa.Text: pa.string(),
     sa.Double: pa.float64(),
@@ -31,8 +33,8 @@ def read(connection: sa.Connection, query: str | sa.Executable, **parameters: An
         result = connection.execute(statement)
         return from_rows(list(result.keys()), list(result))
     # Arrow hands over whole columns, where a cursor would build a Python object for every cell.
-    dialect = type(connection.dialect)(paramstyle="qmark")
-    compiled = statement.compile(dialect=dialect).construct_expanded_state()  # type: ignore[attr-defined]
+    clause: Any = statement
+    compiled = clause.compile(dialect=_QUESTION_MARKS).construct_expanded_state()
     rows = driver(connection).execute(compiled.statement, list(compiled.positional_parameters))
     return from_arrow(rows.to_arrow_table())
 

@@ -39,7 +39,8 @@ class Load:
 
     @cached_property
     def data_hashes(self) -> list[str]:
-        """For each soil, a digest of all that its fits depend on, whatever the order of its rows."""
+        """For each soil, a digest of all that its fits depend on, whatever the order of its
+        rows."""
         rows = self.measurements[self.measurements.kind != "path"]
         cells = _rounded(rows[["kind", *CURVE, *QUANTITIES]]).fillna({"weight": 1.0})
         digests = _row_digests(cells)

@@ -42,7 +42,8 @@ def _missing(tasks: Sequence[Task], soils: str) -> tuple[str, dict[str, object]]
     """A query of the empty or outdated slots of the soils that meet a condition."""
     fields = ("model", "objective", "config", "settings", "scope")
     rows = ", ".join(
-        f"({i}, {task.solver_version:d}, {', '.join(f'CAST(:{name}{i} AS text)' for name in fields)})"
+        f"({i}, {task.solver_version:d}, "
+        f"{', '.join(f'CAST(:{name}{i} AS text)' for name in fields)})"
         for i, task in enumerate(tasks)
     )
     query = f"""
@@ -57,7 +58,8 @@ def _missing(tasks: Sequence[Task], soils: str) -> tuple[str, dict[str, object]]
             GROUP BY s.soil_id, s.data_hash, m.setting, m.branch
         ) c
         CROSS JOIN (VALUES {rows}) AS t (task, solver_version, {", ".join(fields)})
-        WHERE CASE t.scope WHEN 'retention' THEN has_retention WHEN 'first' THEN is_first ELSE true END
+        WHERE CASE t.scope WHEN 'retention' THEN has_retention
+            WHEN 'first' THEN is_first ELSE true END
         AND NOT EXISTS (
             SELECT 1 FROM result_records r
             WHERE NOT r.is_superseded AND r.data_hash = c.data_hash AND r.setting = c.setting

@@ -115,7 +115,7 @@ def measured(points: pd.DataFrame, ks_cm_day: float, *, is_synthetic: bool) -> M
 
     def pairs(kind: str, x: "pd.Series[float]", y: "pd.Series[float]") -> tuple[Floats, Floats]:
         keep = (points.kind == kind) & x.notna()
-        return x[keep].to_numpy(float), y[keep].to_numpy(float)
+        return np.asarray(x[keep], np.float64), np.asarray(y[keep], np.float64)
 
     return Measured(
         pairs("retention", points.suction_cm, points.theta),

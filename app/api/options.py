@@ -9,6 +9,8 @@ from matric.hydraulics.errors import unknown
 from matric.ingest.options import ReadOptions
 from matric.pipeline.plan import FitOptions
 
+READING, FITTING = (ReadOptions,), (FitOptions, Settings)
+
 
 def listed(value: Any) -> list[Any]:
     """One name or path, or several, as a list."""
@@ -43,8 +45,7 @@ def read_options(given: Mapping[str, Any]) -> ReadOptions:
 
 
 def fit_options(given: Mapping[str, Any]) -> FitOptions:
-    names = {
-        name: [str(v) for v in listed(given.get(name))]
-        for name in ("models", "objectives", "soils")
-    }
-    return FitOptions(**_own(FitOptions, given) | names, settings=Settings(**_own(Settings, given)))
+    own = _own(FitOptions, given)
+    for name in ("models", "objectives", "soils"):
+        own[name] = list(map(str, listed(given.get(name))))
+    return FitOptions(**own, settings=Settings(**_own(Settings, given)))

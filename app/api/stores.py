@@ -3,6 +3,7 @@ matric.duckdb. Each function imports what it needs, so that a query does not loa
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -41,7 +42,7 @@ def ingest_data(
     from matric.pipeline.ingest_stage import ingest
     from matric.schema.runs import recorded
 
-    parse.check_names(options, parse.ReadOptions)
+    parse.check_names(options, *parse.READING)
     with recorded(Store(db), "ingest") as run:
         done = ingest(run, parse.listed(data), parse.read_options(options))
         run.message = str(done)
@@ -59,7 +60,7 @@ def fit_store(db: _Path | None = None, **options: Any) -> "Fitted":
     from matric.pipeline import fit_stage, job, orchestration
     from matric.schema.runs import recorded
 
-    parse.check_names(options, parse.FitOptions, parse.Settings)
+    parse.check_names(options, *parse.FITTING)
     wanted, store = parse.fit_options(options), Store(db)
     if wanted.dask:
         return orchestration.run_job(job.Job("fit", fitting=wanted), store).fitted
@@ -80,7 +81,7 @@ def make_job(command: str, paths: Any, out: _Path | None, options: dict[str, Any
     from matric.api import options as parse
     from matric.pipeline.job import Job
 
-    parse.check_names(options, parse.ReadOptions, parse.FitOptions, parse.Settings)
+    parse.check_names(options, *parse.READING, *parse.FITTING)
     named = [path if path == "-" else str(Path(path).absolute()) for path in parse.listed(paths)]
     if options.get("properties"):
         options = options | {"properties": Path(options["properties"]).absolute()}
@@ -120,15 +121,16 @@ def load_model(
 
     with Store(db).open_existing().reading() as connection:
         rows, (found,) = choose_fits(connection, soils=[str(soil)], model=model, **choice)
-        curve = rows[["soil_id", "setting", "branch"]].to_dict("records")[0]
+        (row,) = rows.to_dict("records")
+        curve = {name: row[name] for name in ("soil_id", "setting", "branch")}
         own = " AND ".join(f"{name} = :{name}" for name in curve)
-        points = frames.read(connection, f"SELECT * FROM measurement_records WHERE {own}", **curve)  # type: ignore[misc]
+        points = frames.read(connection, f"SELECT * FROM measurement_records WHERE {own}", **curve)
     if found.status != "ok":
         raise InputError(
             f"The {found.name} fit of soil {soil!r} was {found.status}: {found.reason}."
         )
     shown = measured(points, rows.ks_cm_day[0], is_synthetic=rows.is_synthetic[0])
-    return Fit(**vars(found) | {"_points": lambda: shown})
+    return replace(Fit(**vars(found)), _points=lambda: shown)
 
 
 def export(
@@ -142,6 +144,6 @@ def export(
     from matric.reports.exports import ExportOptions, export
 
     parse.check_names(options, ExportOptions)
-    lists = {name: parse.listed(options.get(name)) for name in ("soils", "suctions")}
     given = {name: value for name, value in options.items() if value is not None}
-    return export(Store(db), format, Path(out) if out else None, ExportOptions(**given | lists))
+    given.update({name: parse.listed(given.get(name)) for name in ("soils", "suctions")})
+    return export(Store(db), format, Path(out) if out else None, ExportOptions(**given))

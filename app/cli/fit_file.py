@@ -95,7 +95,7 @@ def _for_reading(results: pd.DataFrame, fits: list[FittedModel]) -> pd.DataFrame
         return " ".join(cells) or f"{fit.status}: {fit.reason}"
 
     varying = [c for c in ("dataset", "setting", "branch", "objective") if results[c].nunique() > 1]
-    shown = results[["code", *varying, "model", "n_points"]].assign(
+    return results[["code", *varying, "model", "n_points"]].assign(
         ssq=[float(f"{fit.ssq:.4g}") for fit in fits],
         rmse_theta=[float(f"{fit.rmse_theta:.3g}") for fit in fits],
         aicc=[round(fit.aicc, 1) for fit in fits],
@@ -104,7 +104,6 @@ def _for_reading(results: pd.DataFrame, fits: list[FittedModel]) -> pd.DataFrame
             results.is_synthetic, ("synthetic," + results["flags"]).str.rstrip(",")
         ),
     )
-    return shown
 
 
 def _plot(path: Path, results: pd.DataFrame, fits: list[FittedModel], loads: list[Load]) -> None:

@@ -87,14 +87,26 @@ SETTINGS: Group = {
     "k_scale": option(str, "--k-scale", "SCALE", "Fit log (default) or linear K."),
 }
 SOILS: Group = {"soils": option(list[str], "--soil", "CODE", "Only this soil. Repeatable.")}
-FITTING: Group = SETTINGS | SOILS | {
-    "config": option(str, "--config", "NAME", "Store the settings under this name, or use them again."),
-    "cross_validate": option(bool, "--cross-validate", None, "Also rank the models on points left out."),
-    "inflection_wetness": option(float, "--inflection-wetness", "W", "For ψf; kept by the store. At first 0.92."),
-    "initial_suction_cm": option(float, "--initial-suction", "CM", "For sorptivity; kept by the store. At first 500."),
-    "workers": option(int, "--workers", "N", "Batches fitted at once. Default: every core."),
-    "dask": option(str, "--dask", "ADDRESS", "Fit on the workers of this Dask scheduler."),
-}  # fmt: skip
+FITTING: Group = (
+    SETTINGS
+    | SOILS
+    | {
+        "config": option(
+            str, "--config", "NAME", "Store the settings under this name, or use them again."
+        ),
+        "cross_validate": option(
+            bool, "--cross-validate", None, "Also rank the models on points left out."
+        ),
+        "inflection_wetness": option(
+            float, "--inflection-wetness", "W", "For ψf; kept by the store. At first 0.92."
+        ),
+        "initial_suction_cm": option(
+            float, "--initial-suction", "CM", "For sorptivity; kept by the store. At first 500."
+        ),
+        "workers": option(int, "--workers", "N", "Batches fitted at once. Default: every core."),
+        "dask": option(str, "--dask", "ADDRESS", "Fit on the workers of this Dask scheduler."),
+    }
+)
 
 
 def with_options(*groups: Group) -> Callable[[F], F]:

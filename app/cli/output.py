@@ -43,7 +43,8 @@ def _plain(value: Any) -> Any:
 
 
 def as_table(frame: "pd.DataFrame") -> str:
-    """Aligned columns, with nothing cut or wrapped; a narrow terminal can scroll it with less -S."""
+    """Aligned columns, with nothing cut or wrapped; a narrow terminal can scroll it with less
+    -S."""
     from matric.pipeline.progress import printable
 
     columns = []

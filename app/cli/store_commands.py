@@ -57,7 +57,8 @@ def _delete(command: str, dataset: str | None, db: str | None) -> None:
             removal.prune(store) if dataset is None else removal.remove_dataset(store, dataset)
         )
         run.message = (
-            f"Deleted {deleted['soil_records']:,} versions of soils and {deleted['result_records']:,} "
+            f"Deleted {deleted['soil_records']:,} versions of soils and "
+            f"{deleted['result_records']:,} "
             f"results{'' if dataset is None else f' of dataset {dataset!r}'}."
         )
         print(f"{run.message} (run {run.id})")

@@ -224,7 +224,7 @@ def descend(curve: Curve, u: Floats, most_steps: int, tolerance: float) -> float
     sums, trial = work[SUMS], work[TRIAL, : n + 1]
     cost, caution, steps = accumulate(curve, u, sums), 0.05, 0
     while steps < most_steps and cost < math.inf and caution < 1e12:
-        # Damping in proportion to the cost needs no scale from the data (Yamashita, Fukushima 2001).
+        # Damping in proportion to the cost needs no scale from the data.
         promised = _propose_ordered(curve, u, caution * cost)
         if 0 <= promised <= tolerance * cost + 1e-28:
             break

@@ -107,8 +107,8 @@ def materials(store: Store, options: ExportOptions) -> list[Material]:
             if pd.isna(row["bulk_density_g_cm3"])
             else row["bulk_density_g_cm3"]
         )
-        curve = (row[key] for key in ("dataset", "code", "setting", "branch"))
-        found.append(Material(*curve, bool(row["is_synthetic"]), density, fit))  # type: ignore[call-arg]
+        about = {key: row[key] for key in ("dataset", "code", "setting", "branch", "is_synthetic")}
+        found.append(Material(**about, bulk_density_g_cm3=density, fit=fit))
     return found
 
 
@@ -118,11 +118,13 @@ def require_one_model(chosen: Sequence[Material], supported: Sequence[str], reme
     for material in chosen:
         if material.fit.name not in supported:
             raise material.refusal(
-                f"the simulator lacks this model. Choose a --model of {', '.join(supported)}, {remedy}."
+                f"the simulator lacks this model. Choose a --model of {', '.join(supported)}, "
+                f"{remedy}."
             )
         if material.fit.name != first.fit.name:
             raise material.refusal(
-                f"soil {first.code!r} has {first.fit.name}, and models cannot be mixed. Choose one --model, {remedy}."
+                f"soil {first.code!r} has {first.fit.name}, and models cannot be mixed. Choose "
+                f"one --model, {remedy}."
             )
         material.require_conductivity()
     return first.fit.name

@@ -44,8 +44,9 @@ def _layer(material: Material) -> dict[str, float]:
         if not low <= layer.get(column, low) <= high:
             bound = "0.01:40" if name == "h_e" else f"{low:g}:{high:g}"
             raise material.refusal(
-                f"{column} ({name}) is {layer[column]:.4g}, and SWAP takes {low:g} to {high:g}. Refit with "
-                f"--bound {name}={bound} --config swap and export that --config, or use swap-table."
+                f"{column} ({name}) is {layer[column]:.4g}, and SWAP takes {low:g} to {high:g}. "
+                f"Refit with --bound {name}={bound} --config swap and export that --config, or "
+                "use swap-table."
             )
     return layer
 
@@ -75,8 +76,9 @@ def table(chosen: Sequence[Material], options: ExportOptions) -> str:
     fit = material.fit
     if fit.parameters["ks"] > HIGHEST_TABLE_K:
         raise material.refusal(
-            f"Ks is {fit.parameters['ks']:.4g} cm/day, and SWAP's tables take {HIGHEST_TABLE_K:g}. Refit "
-            f"with --objective joint --bound ks=:{HIGHEST_TABLE_K:g}, and export that."
+            f"Ks is {fit.parameters['ks']:.4g} cm/day, and SWAP's tables take "
+            f"{HIGHEST_TABLE_K:g}. Refit with --objective joint --bound ks=:{HIGHEST_TABLE_K:g}, "
+            "and export that."
         )
     rows = zip(0.0 - h, fit.theta(h), fit.conductivity(h), strict=True)
     lines = [

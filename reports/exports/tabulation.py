@@ -11,7 +11,7 @@ THETA_TOLERANCE, LOG_K_TOLERANCE = 0.001, 0.05
 
 
 def suctions(material: Material, most: int, theta_step: float, k_step: float) -> Floats:
-    """Up to `most` ascending suctions, at which θ and K fall by more than the steps from row to row.
+    """Up to `most` ascending suctions, between which θ and K fall by more than the steps.
 
     The flat part below the air entry is left out, and so is a dry end where θ or K has stopped
     falling. Each row is added where interpolation between the rows so far is worst.

@@ -51,7 +51,8 @@ def published_tables() -> Iterator[tuple[str, str, str]]:
         )
         values = ", ".join(f"({row})" for row in cells)
         typed = ", ".join(
-            f"CAST({column} AS {'text' if column in _TEXT_COLUMNS else 'double precision'}) AS {column}"
+            f"CAST({column} AS {'text' if column in _TEXT_COLUMNS else 'double precision'}) AS "
+            f"{column}"
             for column in rows[0]
         )
         query = f"SELECT {typed} FROM (VALUES {values}) AS published ({', '.join(rows[0])})"
