@@ -8,7 +8,7 @@ LINKED := .venv/linked-$(FILES)
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 EDITABLE := --config-settings editable_mode=strict --editable
 
-.PHONY: install demo test test-browser lint format docs bench
+.PHONY: install demo test test-system test-browser lint format docs bench
 
 install: $(LINKED)
 
@@ -17,6 +17,9 @@ demo: $(LINKED)
 
 test: .venv/extra-dev $(LINKED)
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+test-system: .venv/extra-dev $(LINKED)
+	$(BIN)/pytest -m system --numprocesses 2 --dist loadgroup
 
 test-browser: .venv/extra-dev $(LINKED)
 	$(BIN)/pytest -m browser
@@ -35,7 +38,7 @@ docs: $(LINKED)
 	$(BIN)/python docs/generate.py
 
 bench: .venv/extra-bench $(LINKED)
-	$(BIN)/python benchmarks/run.py $(ONLY)
+	PYTHONPATH=tests $(BIN)/python benchmarks/run.py $(ONLY)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,5 +1,6 @@
 """Deciding which column plays which role, from the headers and the user's --column options."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -61,11 +62,17 @@ def assign(table: Table, options: ReadOptions, *, is_lenient: bool = False) -> C
     elif not taken.intersection(roles.values()):
         roles |= _two_bare_columns(table)
     is_long = "suction" in roles and options.format not in ("wide", "holtan")
-    wide = [] if is_long else _wide_columns(meanings, {*roles.values(), *taken}, "time" in roles)
+    wide = (
+        []
+        if is_long
+        else _wide_columns(
+            meanings, {*roles.values(), *taken}, bool({"time", "depth"} & roles.keys())
+        )
+    )
     if "soil" in named:
         soil = named["soil"]
     else:
-        candidates = [c for c, role in free.items() if role == "soil" and not table.is_blank(c)]
+        candidates = [c for c, role in free.items() if role == "soil"]
         soil = _soil_column(table, meanings, candidates, roles, is_long)
     return Columns(table, meanings, roles, soil, wide, named)
 
@@ -139,12 +146,12 @@ def _two_bare_columns(table: Table) -> dict[str, int]:
     return dict(zip(("suction", "theta"), filled[::-1] if is_swapped else filled, strict=True))
 
 
-def _wide_columns(meanings: list[Meaning], used: set[int], is_by_time: bool) -> list[int]:
+def _wide_columns(meanings: list[Meaning], used: set[int], has_axis: bool) -> list[int]:
     """The largest set of headers that are alike but for one number."""
     alike: dict[tuple[str, str | None], list[int]] = {}
     for column, meaning in enumerate(meanings):
         if meaning.label and column not in used:
-            words = "".join(character for character in meaning.name if character.isalpha())
+            words = re.sub(r"\d(e \d+|e\d+)?|\W", "", meaning.name)
             alike.setdefault((words, meaning.basis), []).append(column)
     sets = sorted(alike.items(), key=lambda item: (-len(item[1]), item[0][1] == "weight"))
     if not sets:
@@ -155,7 +162,7 @@ def _wide_columns(meanings: list[Meaning], used: set[int], is_by_time: bool) -> 
     others = [c for (w, basis), found in sets[1:] for c in found if w == words and basis is None]
     return (
         sorted(largest + others)
-        if len(largest) >= (1 if is_by_time and not words else 2 if has_units else 3)
+        if len(largest) >= (1 if has_axis and not words else 2 if has_units else 3)
         else []
     )
 
@@ -178,6 +185,6 @@ def _soil_column(
             continue  # It counts the rows.
         if not is_long and column == roles.get("name") and not is_unique:
             continue
-        if not table.is_blank(column):
+        if any(table.texts(column)):
             return [column]
     return []

@@ -51,7 +51,7 @@ SOIL_RANKS = ("soil", "code", "sample", "core", "layer", "")
 
 _LENGTH = r"(?:cm|mm|um|m|in)"
 _TIME = "|".join(units.TIME_SPELLINGS.values())
-_RATE = rf"(?<![a-z])({_LENGTH})(\^?2)?\s*(?:/|per|[ .*·])\s*({_TIME})(?:\s*\^?-\s*1)?(?![a-z])"
+_RATE = rf"(?<![a-z])({_LENGTH})(\^?2)?\s*(?:/|per|[ .*·])\s*({_TIME})(?:\s*\^?-\s*1)?(?![a-z]|2o)"
 _DENSITY = (
     r"(?<![a-z])(g|kg|mg|t)\s*[/ .*·]?\s*(cm|dm|m|cc|ml|l)(?:\s*\^?-?\s*3|(?<=[cl]))(?![a-z])"
 )

@@ -88,12 +88,14 @@ def delimiter_of(text: str) -> str:
     numeric = [line for line in lines if re.search(r'(^|[\s;,|])([-−.]?\d|"")', line)] or lines
 
     def is_common(sign: str) -> bool:
-        return sum(sign in line for line in numeric) > len(numeric) / 2
+        rows = [line.split(sign) for line in numeric if sign in line]
+        has_numbers = any(cell == '""' or is_number(cell) for row in rows for cell in row)
+        return len(rows) > len(numeric) / 2 and has_numbers
 
     for sign in ";|\t":
         if is_common(sign):
             return sign
-    if not is_common(","):
+    if sum("," in line for line in numeric) <= len(numeric) / 2:
         return WHITESPACE
     has_decimal_commas = [
         len(line.split()) > 1 and all("," not in word or is_number(word) for word in line.split())

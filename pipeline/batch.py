@@ -1,7 +1,6 @@
 """A batch of soils as plain arrays, which a worker can fit without the store."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -16,13 +15,19 @@ KEY = ["soil_id", *CURVE]
 _PROPERTIES = ["porosity", "theta_sat", "ks_cm_day", "is_rocky", "is_holtan"]
 
 
-@dataclass(frozen=True)
 class Batch:
-    tasks: Sequence[Task]
-    soils: pd.DataFrame
-    measurements: pd.DataFrame
-    missing: pd.DataFrame
-    """The curve and the `task` number of each result that is wanted."""
+    """Not a dataclass, which Prefect would search through and rebuild as a task's parameter."""
+
+    def __init__(
+        self,
+        tasks: Sequence[Task],
+        soils: pd.DataFrame,
+        measurements: pd.DataFrame,
+        missing: pd.DataFrame,
+    ) -> None:
+        """`missing` has the curve and the `task` number of each result that is wanted."""
+        self.tasks, self.soils = tasks, soils
+        self.measurements, self.missing = measurements, missing
 
     @cached_property
     def keys(self) -> pd.DataFrame:

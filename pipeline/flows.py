@@ -13,7 +13,6 @@ from prefect.cache_policies import NO_CACHE
 from prefect.runtime import flow_run
 from prefect.states import Failed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
-from prefect.utilities.annotations import quote
 
 from matric.hydraulics.errors import InputError, MatricError
 from matric.pipeline.batch import Batch
@@ -68,7 +67,7 @@ def matric_run(job: dict[str, Any], db: str) -> Any:
         with _workers(wanted.fitting) as (runner, n_workers):
 
             def submit(batch: Batch) -> Pending:
-                pending: Pending = runner.submit(fit_batch, {"batch": quote(batch)})
+                pending: Pending = runner.submit(fit_batch, {"batch": batch})
                 return pending
 
             wanted = replace(wanted, fitting=replace(wanted.fitting, workers=n_workers))

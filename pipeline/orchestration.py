@@ -12,11 +12,16 @@ from matric.pipeline.progress import say
 from matric.schema.store import Store
 
 
+def turn_analytics_off() -> None:
+    """Prefect reads these as it is imported."""
+    for name, value in NO_ANALYTICS.items():
+        os.environ.setdefault(name, value)
+
+
 @contextmanager
 def prefect_api(*, has_services: bool = False) -> Iterator[str]:
     """Use the server that Prefect is set to, and otherwise one of our own. Yields its URL."""
-    for name, value in NO_ANALYTICS.items():
-        os.environ.setdefault(name, value)
+    turn_analytics_off()
     with ExitStack() as stack:
         # The server starts while Prefect is being imported here.
         own = ExitStack()

@@ -113,7 +113,9 @@ def ssq_ratios(data: Snapshot) -> Figure | None:
 def restricted_cases(data: Snapshot) -> Figure | None:
     """The papers' soils if they are loaded, then the curve of median SSQ₁ in each texture class."""
     rows = data["ssq_comparison"].dropna(subset="ssq_vg_free")
-    rows = rows.join(data.soils[["texture", "name"]], on=["dataset", "code"]).sort_values(
+    if rows.empty:
+        return None
+    rows = rows.merge(data["soils"][["dataset", "code", "texture", "name"]]).sort_values(
         "ssq_vg_free"
     )
     printed = pd.concat(
@@ -129,8 +131,6 @@ def restricted_cases(data: Snapshot) -> Figure | None:
     ]
     typical = [group.iloc[[len(group) // 2]] for group in classes if len(group)]
     chosen = pd.concat([rows[is_printed], *typical, rows]).drop_duplicates(CURVE).head(6)
-    if chosen.empty:
-        return None
     figure, panels = style.panels(len(chosen))
     for axes, row in zip(panels, chosen.to_dict("records"), strict=True):
         curve = [row[key] for key in CURVE]
@@ -223,7 +223,7 @@ def drainage(data: Snapshot) -> Figure | None:
 def hysteresis(data: Snapshot) -> Figure | None:
     """Tests with scanning loops come first, and then the soils with the most points."""
     in_order = data.points.soil_id[data.points.kind == "path"]
-    rows = data["hysteresis_fits"].join(data.soils.soil_id, on=["dataset", "code"])
+    rows = data["hysteresis_fits"].merge(data["soils"][["dataset", "code", "soil_id"]])
     rows = rows.assign(has_path=rows.soil_id.isin(in_order))
     rows = rows.sort_values(["has_path", "n_points"], ascending=False, kind="stable").head(6)
     if rows.empty:

@@ -50,6 +50,9 @@ def locate(db: str | os.PathLike[str] | None) -> Location:
                 "Write a PostgreSQL store as postgresql://user:password@host/database."
             )
         path = Path(text.removeprefix("duckdb:///")).expanduser().resolve()
+        # DuckDB would open such a file as a table in memory.
+        if path.suffix.lower() in (".csv", ".tsv", ".parquet", ".json", ".jsonl", ".ndjson", ".gz"):
+            raise InputError(f"{path} is not a matric store; its name is that of a data file.")
         return Location(URL.create("duckdb", database=str(path)), path)
     try:
         url = make_url(text)

@@ -122,7 +122,7 @@ def test_scipy_finds_no_lower_joint_minimum(reference):
     retention, flow = unsoda.curves(reference), unsoda.curves(reference, "lab_drying_h-k")
     for code in [code for code in flow if len(retention.get(code, [[]])[0]) > 6][::40]:
         fit = matric.fit(*retention[code], conductivity=flow[code])
-        assert fit.ssq <= 1.01 * oracle.lowest_joint_ssq("vg_mualem", *retention[code], *flow[code])
+        assert fit.ssq <= 1.01 * oracle.lowest_joint_ssq("vg_mualem", retention[code], flow[code])
 
 
 def test_the_power_regression_is_a_straight_line_through_the_points_from_a_tenth_to_15_bar():

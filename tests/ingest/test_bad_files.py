@@ -30,7 +30,7 @@ def workbook(**cells):
 BAD = {
     "empty.csv": (b" \n", "empty"),
     "header.csv": (b"suction_cm,theta\n", "no row of data"),
-    "prose.txt": (b"Dear colleague,\nthe data follow next week.\n", "no table|no column"),
+    "prose.txt": (b"Dear colleague,\nthe data follow next week.\n", "no row of data"),
     "binary.csv": (bytes(range(256)) * 9, "row 1: binary"),
     "image.csv": (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(90), "binary"),
     "paper.csv": (b"%PDF-1.4", "PDF"),

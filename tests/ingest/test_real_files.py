@@ -2,12 +2,13 @@ import re
 import shlex
 from pathlib import Path
 
-import pandas as pd
+import numpy as np
 import pytest
 from python_calamine import CalamineWorkbook
 
 import matric
 from support.reading import EXAMPLES, load
+from support.soils import van_genuchten
 
 AS_SAVED = {
     "pineapple_swrc.csv": ("plots.csv", 128, 1662, 0),
@@ -82,7 +83,9 @@ def test_hyprop_fits_are_no_worse_than_the_workbooks_own(reference, duckdb_store
             "Ks",
             "tau",
         ]:
-            own = pd.Series(dict(sheets["Fitting-Statisti"]))
-            assert fits.rmse_theta[path.stem] <= float(own["RMSE_TH"]) + 0.00005
+            own = {row[1]: float(row[2].rstrip("*")) for row in sheets["Fitting-Paramete"][1:]}
+            pf, percent = np.array([row[:2] for row in sheets["Evaluation-Reten"][1:]]).T
+            theta = van_genuchten(10**pf, own["th_r"], own["th_s"], own["alpha"], own["n"])
+            assert fits.rmse_theta[path.stem] <= np.sqrt(np.mean((theta - percent / 100) ** 2))
             compared += 1
     assert len(fits) == 12 and compared == 4

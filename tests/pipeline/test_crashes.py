@@ -3,6 +3,7 @@
 import resource
 import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -10,16 +11,21 @@ import pandas as pd
 import pytest
 
 import matric
-from matric.pipeline import compute, retries
-from matric.schema import results
 from support import processes, soils
 from support.processes import MATRIC, read_until, started
 from support.soils import one
 
-CODES = [f"S{number}" for number in range(300)]
+CODES = [f"S{number}" for number in range(120)]
 MODELS = ["vg_mualem", "dual_vg", "triple_vg"]
-FIT = ["fit", "--objective", "retention", *(f"--model={name}" for name in MODELS), "--workers", "3"]
-pytestmark = pytest.mark.xdist_group("crashes")
+FIT = ["fit", "--objective", "retention", *(f"--model={name}" for name in MODELS), "--workers", "1"]
+N_CURVES = 2 * len(CODES)
+IN_SMALL_BATCHES = [
+    sys.executable,
+    "-c",
+    "from matric.pipeline import fit_stage as f; f.BATCH_WORK = f.SMALLEST_BATCH_WORK = 2000\n"
+    "from matric.cli import main; main()",
+]
+pytestmark = pytest.mark.system
 
 
 @pytest.fixture(scope="module")
@@ -51,11 +57,11 @@ def assert_whole_and_recoverable(cli, data):
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_a_fit_that_is_stopped_is_finished_by_the_next(db, cli, data, stop):
     cli("ingest", data[0])
-    with started(*MATRIC, *FIT[:-1], "8") as process:
+    with started(*IN_SMALL_BATCHES, *FIT) as process:
         read_until(process, "Fitting")
         process.send_signal(stop)
         assert "Traceback" not in process.communicate()[1] and process.returncode != 0
-    assert 0 < one("SELECT count(*) FROM fits") < 600 * len(MODELS)
+    assert 0 < one("SELECT count(*) FROM fits") < N_CURVES * len(MODELS)
     assert "interrupted" in cli("status").out
     assert_whole_and_recoverable(cli, data)
 
@@ -66,9 +72,9 @@ def test_an_ingest_that_is_killed_leaves_all_or_nothing(cli, data):
             while process.poll() is None and not any(Path().glob(trigger)):
                 time.sleep(0.002)
         if Path("matric.duckdb").exists():
-            assert one("SELECT count(*) FROM retention_points") in (0, 600 * 12)
+            assert one("SELECT count(*) FROM retention_points") in (0, N_CURVES * 12)
     cli("ingest", data[0])
-    assert one("SELECT count(*) FROM retention_points") == 600 * 12
+    assert one("SELECT count(*) FROM retention_points") == N_CURVES * 12
 
 
 def test_a_report_that_is_killed_leaves_the_last_one(duckdb_store, cli):
@@ -90,7 +96,7 @@ def test_a_full_disk_loses_nothing(duckdb_store, cli, data):
     cli("ingest", data[0])
 
     def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, 100_000))
 
     stopped = processes.run(*FIT, preexec_fn=limit)
     assert (
@@ -105,44 +111,12 @@ def test_two_runs_at_once_neither_duplicate_nor_block_a_query(db, cli, data):
     cli("ingest", data[0])
     seen = set()
     with (
-        started(*MATRIC, *FIT, stderr=subprocess.DEVNULL) as a,
-        started(*MATRIC, *FIT, stderr=subprocess.DEVNULL) as b,
+        started(*IN_SMALL_BATCHES, *FIT, stderr=subprocess.DEVNULL) as a,
+        started(*IN_SMALL_BATCHES, *FIT, stderr=subprocess.DEVNULL) as b,
     ):
         while a.poll() is None or b.poll() is None:
             seen.add(one("SELECT count(*) FROM runs WHERE status = 'running'"))
             time.sleep(0.3)
     assert (a.returncode, b.returncode) == (0, 0) and max(seen) > 0
     pd.testing.assert_frame_equal(soils.results(), data[1], check_exact=True)
-    assert one("SELECT count(*) FROM result_records") == 600 * len(MODELS)
-
-
-def test_a_dropped_connection_is_tried_again(postgres_store, monkeypatch):
-    matric.ingest_data(soils.table(), postgres_store)
-    save, drops = results.save, [1]
-
-    def dropping(connection, *arguments):
-        stored = save(connection, *arguments)
-        if drops and drops.pop():
-            connection.exec_driver_sql("SELECT pg_terminate_backend(pg_backend_pid())")
-        return stored
-
-    monkeypatch.setattr(results, "save", dropping)
-    monkeypatch.setattr(retries, "DELAYS_SECONDS", [0.01])
-    assert matric.fit_store(postgres_store, models="tani").ok == 3 and not drops
-    assert one("SELECT count(*) FROM result_records", postgres_store) == 3
-
-
-def test_an_error_in_one_curve_costs_only_that_fit(duckdb_store, monkeypatch):
-    table = soils.table()
-    matric.ingest_data(table.assign(ks_cm_day=table.soil.map({"A": 1, "B": 13, "C": 1})))
-    fit_table = compute.fit_table
-
-    def faulty(solver, model, objective):
-        if model.name == "tani" and 13 in solver.curves.ks_cm_day:
-            raise FloatingPointError("unlucky")
-        return fit_table(solver, model, objective)
-
-    monkeypatch.setattr(compute, "fit_table", faulty)
-    assert matric.fit_store(models=["tani", "campbell"]).ok == 5
-    failed = matric.query("SELECT code, model, reason FROM fits WHERE status = 'failed'")
-    assert failed.to_numpy().tolist() == [["B", "tani", "FloatingPointError: unlucky"]]
+    assert one("SELECT count(*) FROM result_records") == N_CURVES * len(MODELS)

@@ -1,11 +1,8 @@
 """The flow on real Prefect servers, and on a real Dask cluster."""
 
 import json
-import os
 import re
 import signal
-import socket
-import sys
 from pathlib import Path
 
 import httpx
@@ -19,7 +16,7 @@ from support import processes, soils
 from support.processes import MATRIC, read_until, started, wait_for
 from support.soils import one
 
-pytestmark = pytest.mark.xdist_group("flows")
+pytestmark = pytest.mark.system
 NOISE = r"Traceback|Warning|\| (INFO|WARNING|ERROR)"
 
 
@@ -101,7 +98,6 @@ def test_ctrl_c_ends_a_run_quietly(api, duckdb_store):
     assert one("SELECT status FROM runs") == "interrupted"
 
 
-@pytest.mark.xdist_group("schedule")
 def test_a_scheduled_run_picks_up_a_new_file(duckdb_store, tmp_path, monkeypatch):
     monkeypatch.setenv("PREFECT_HOME", str(tmp_path / "prefect"))
     Path("in").mkdir()
@@ -128,49 +124,18 @@ def test_a_scheduled_run_picks_up_a_new_file(duckdb_store, tmp_path, monkeypatch
     assert (runs.started_at.to_numpy()[1:] > runs.finished_at.to_numpy()[:-1]).all()
 
 
-def test_dask_survives_a_dead_worker(api, duckdb_store, tmp_path):
-    with socket.create_server(("127.0.0.1", 0)) as spare:
-        address = f"tcp://127.0.0.1:{spare.getsockname()[1]}"
-    options = {"models": ["vg_mualem", "triple_vg"], "objectives": "retention"}
+def test_dask_survives_a_dead_worker(api, duckdb_store, tmp_path_factory):
     for db in (duckdb_store, "plain.duckdb"):
-        matric.ingest_data(soils.write(codes=range(1500), with_k=False), db)
-    matric.fit_store("plain.duckdb", **options)
-    (tmp_path / "elsewhere").mkdir()
-    dask = [sys.executable, "-m", "dask"]
-    worker = [
-        *dask,
-        "worker",
-        address,
-        "--host",
-        "127.0.0.1",
-        "--nthreads",
-        "1",
-        "--no-nanny",
-        "--no-dashboard",
-    ]
-    worker += ["--dashboard-address", "127.0.0.1:0"]
-    apart = {"cwd": tmp_path / "elsewhere", "env": os.environ | {"PREFECT_LOGGING_LEVEL": "INFO"}}
-    fit = ["fit", "--objective=retention", "--model=vg_mualem", "--model=triple_vg"]
+        matric.ingest_data(soils.write(codes=range(900), with_k=False), db)
+    matric.fit_store("plain.duckdb", models=["vg_mualem", "triple_vg"], objectives="retention")
+    fit = ["fit", "--objective=retention", "--model=vg_mualem", "--model=triple_vg", "--workers=4"]
     with (
-        started(
-            *dask,
-            "scheduler",
-            "--host",
-            address,
-            "--no-dashboard",
-            "--dashboard-address",
-            "127.0.0.1:0",
-        ),
-        started(*worker, **apart) as doomed,
-        started(*worker, **apart) as survivor,
+        processes.dask_cluster(tmp_path_factory.mktemp("workers")) as (address, (doomed, _)),
+        started(*MATRIC, *fit, "--dask", address) as run,
     ):
-        for process in (doomed, survivor):
-            read_until(process, "Registered to")
-        with started(*MATRIC, *fit, "--dask", address, "--workers", "4") as run:
-            wait_for(
-                lambda: any("numba" in m.path for m in psutil.Process(doomed.pid).memory_maps())
-            )
-            doomed.kill()
-            err = run.communicate()[1]
+        # The solver is loaded with the first batch, so the worker dies with one in hand.
+        wait_for(lambda: any("numba" in m.path for m in psutil.Process(doomed.pid).memory_maps()))
+        doomed.kill()
+        err = run.communicate()[1]
     assert run.returncode == 0 and not re.search(NOISE, err), err
     pd.testing.assert_frame_equal(soils.results(), soils.results("plain.duckdb"), check_exact=True)

@@ -22,7 +22,8 @@ def structure(location):
     """Every column and constraint, as the database itself reports them."""
     queries = (
         """SELECT table_name, column_name, data_type, is_nullable FROM information_schema.columns
-        WHERE table_name LIKE '%_records' OR table_name = 'store_options' ORDER BY 1, ordinal_position""",
+        WHERE table_name LIKE '%_records' OR table_name = 'store_options'
+        ORDER BY 1, ordinal_position""",
         """SELECT table_name, constraint_text FROM duckdb_constraints()
         WHERE table_name <> 'alembic_version' ORDER BY 1, 2""",
     )
@@ -60,7 +61,7 @@ def test_a_store_of_each_released_format_opens_whole(fixture, cli):
     )
     assert Path(cli("report").out.strip()).exists()
     # The same data are still recognised, so an upgrade does not refit everything.
-    assert matric.ingest_data(soils.table(), dataset="lab").n_unchanged == 1
+    assert matric.ingest_data(soils.table().assign(synthetic=True), dataset="lab").n_unchanged == 1
 
 
 def test_an_older_store_is_backed_up_and_migrated(db, monkeypatch, tmp_path):

@@ -41,9 +41,11 @@ def test_both_databases_give_the_same_rows_in_every_view(duckdb_store, postgres_
             rows = matric.query(f"SELECT * FROM {view.name}", db).drop(
                 columns=_PER_RUN, errors="ignore"
             )
-            key = rows.map(
-                lambda v: f"{v:.6g}" if isinstance(v, float) else str(v), "ignore"
-            ).fillna("")
+            key = (
+                rows.map(lambda v: f"{v:.6g}" if isinstance(v, float) else str(v), "ignore")
+                .astype("str")
+                .fillna("")
+            )
             frames.append(
                 rows.iloc[np.lexsort(key.astype(str).to_numpy().T)]
                 .astype(object)

@@ -47,13 +47,17 @@ def lowest_retention_ssq(name, suction_cm, theta, generations=1000):
     )
 
 
-def lowest_joint_ssq(name, suction_cm, theta, k_suction_cm, k, generations=1000):
-    model = MODELS[name]
+def lowest_joint_ssq(name, retention, flow, is_by_theta=False, generations=1000):
+    """`flow` is K by suction or by θ. θr must stay below every θ that has a K."""
+    model, (suction_cm, theta), (at, k) = MODELS[name], retention, flow
 
     def residuals(p):
         water = evaluate(curve(model, "theta"), p | {"x": log_suction(suction_cm)})
-        log_k = evaluate(curve(model, "log_conductivity"), p | {"x": log_suction(k_suction_cm)})
+        x = evaluate(curve(model, "log_suction"), p | {"x": at}) if is_by_theta else log_suction(at)
+        log_k = evaluate(curve(model, "log_conductivity"), p | {"x": x})
         return np.hstack([water - theta, 0.04 * (log_k - np.log(k)) / np.log(10)])
 
     limits = {"n": (1.001, 1000)} if name == "vg_free" else {}
+    if is_by_theta and model.has_residual:
+        limits["theta_r"] = (0, at.min() - 1e-6)
     return _lowest(model.parameters + model.conductivity_parameters, residuals, generations, limits)

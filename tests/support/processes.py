@@ -1,9 +1,11 @@
 """Running the command as a process of its own."""
 
+import socket
 import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 MATRIC = [sys.executable, "-m", "matric"]
 
@@ -39,3 +41,24 @@ def wait_for(condition, seconds=120):
         assert time.monotonic() < deadline, "The awaited condition never held."
         time.sleep(0.2)
     return found
+
+
+@contextmanager
+def dask_cluster(folder):
+    """A scheduler and two workers of one thread, on loopback. Yields its address and the
+    workers."""
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        address = f"tcp://127.0.0.1:{spare.getsockname()[1]}"
+    dask, local = (
+        [sys.executable, "-m", "dask"],
+        ["--no-dashboard", "--dashboard-address=127.0.0.1:0"],
+    )
+    worker = [*dask, "worker", address, "--host=127.0.0.1", "--nthreads=1", "--no-nanny", *local]
+    with (
+        (Path(folder) / "dask.log").open("w+") as log,
+        started(*dask, "scheduler", "--host", address, *local, stderr=log),
+        started(*worker, cwd=folder, stderr=log) as first,
+        started(*worker, cwd=folder, stderr=log) as second,
+    ):
+        wait_for(lambda: Path(log.name).read_text().count("Registered to") == 2)
+        yield address, (first, second)

@@ -59,3 +59,6 @@ def results(db=None):
         FROM fits LEFT JOIN fit_parameters USING (fit_id) ORDER BY 1, 2, 3, 4, 5, 6, position""",
         db,
     )
+
+
+HOSTILE = ["<script>window.hacked=1</script>", "=1+1", "../x", "'; drop table soils; --", "$a^{$"]

@@ -1,0 +1,35 @@
+"""Runs the benchmarks named on the command line, or the standard ones. See docs/performance.md."""
+
+import os
+import platform
+import sys
+
+# One thread for the linear algebra of both programs; it must be set before NumPy is imported.
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
+
+import minima
+import scale
+import speed
+
+STANDARD = {
+    "speed": speed.against_unsatfit,
+    "run": scale.whole_run,
+    "long-curve": speed.long_curve,
+}
+ON_REQUEST = {
+    "tenfold": scale.tenfold,
+    "many": scale.many_curves,
+    "compile": speed.compilation,
+    "minima": minima.retention,
+    "joint": minima.joint,
+}
+
+if __name__ == "__main__":
+    known = STANDARD | ON_REQUEST
+    chosen = list(known) if sys.argv[1:] == ["all"] else sys.argv[1:] or list(STANDARD)
+    if not set(chosen) <= set(known) or "MATRIC_REFERENCE" not in os.environ:
+        sys.exit(f"Set MATRIC_REFERENCE, and choose from: all, {', '.join(known)}.")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in chosen:
+        print(f"\n{name}: {known[name].__doc__}", flush=True)
+        known[name]()

@@ -1,0 +1,133 @@
+import os
+import shutil
+from urllib.parse import urlencode
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import matric
+from matric.hydraulics.registry import MODELS
+from support import soils
+from support.examples import EXAMPLES
+from support.soils import HOSTILE
+
+pytestmark = pytest.mark.browser
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+    if not path:
+        pytest.skip("needs Chromium on the PATH, or its path in CHROMIUM")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture
+def page(browser):
+    page, problems = browser.new_context(offline=True).new_page(), []
+    page.on("pageerror", problems.append)
+    page.on("requestfailed", problems.append)
+    yield page
+    assert not problems and page.evaluate("window.hacked") is None
+
+
+def open_soil(page, report, **curve):
+    page.goto(f"{(report / 'soils.html').as_uri()}#{urlencode(curve)}")
+    expect(page.locator("#soil h1")).to_contain_text(curve["code"])
+
+
+def test_the_front_page_sorts_and_links_to_a_soil(page, report):
+    page.goto((report / "index.html").as_uri())
+    table = page.locator("details", has_text="Table 1 for the loaded soils").first
+    table.locator("summary").click()
+    table.get_by_role("button", name="SSQ₂").click()
+    values = [
+        float(text.replace(",", "")) for text in table.locator("td:nth-child(6)").all_inner_texts()
+    ]
+    assert len(values) > 5 and values == sorted(values)
+    table.get_by_role("link", name="=1+1").click()
+    expect(page.locator("#soil h1")).to_contain_text("=1+1")
+
+
+def test_search_filter_and_sort(page, report):
+    open_soil(page, report, code="A")
+    rows = page.locator("#list tbody tr")
+    page.get_by_label("Dataset").select_option("lab")
+    expect(rows).to_have_count(2 + len(HOSTILE))
+    page.locator("#list").get_by_role("button", name="RMSE").click()
+    errors = list(map(float, rows.locator("td.n").all_inner_texts()))
+    assert errors == sorted(errors)
+    page.get_by_label("Search").fill("SCRIPT")
+    page.reload()
+    expect(rows).to_have_count(1)
+    page.get_by_label("Search").fill("")
+    page.get_by_label("Dataset").select_option("")
+    page.get_by_label("Flag").select_option("no_dry_end")
+    assert {"30 cm", "60 cm"} <= set(rows.locator("a").all_inner_texts()) and rows.count() < 6
+    page.get_by_label("Texture").select_option("loam")
+    expect(rows).to_have_count(0)
+
+
+@pytest.mark.parametrize("code", HOSTILE)
+def test_any_name_is_shown_as_it_is(page, report, code):
+    open_soil(page, report, dataset="lab", code=code)
+    expect(page.locator("#soil h1")).to_have_text(f"{code} · {code}")
+
+
+def test_a_soils_view(page, report, store):
+    open_soil(page, report, code="A")
+    best = matric.load_model("A", db=store)
+    expect(page.locator("#soil .finding")).to_contain_text(f"Recommended: {best.name} (lowest AICc")
+    retention = page.get_by_role("img", name="Retention")
+    expect(retention.locator("circle")).to_have_count(12)
+    expect(retention.locator("text").first).to_have_text("0")
+    expect(page.get_by_role("img", name="Conductivity by suction").locator("circle")).to_have_count(
+        7
+    )
+    expect(retention.locator("polyline")).to_have_count(2)
+    for box in page.locator("#fits input").all():
+        box.set_checked(box.input_value() == "tani")
+    expect(retention.locator("polyline")).to_have_count(1)
+    limits = matric.load_model("A", "tani", store).limits["theta_s"]
+    expect(page.locator(".parameters")).to_contain_text("{:.3g} to {:.3g}".format(*limits))
+    expect(page.locator("#soil")).to_contain_text("SHA-256")
+
+
+def test_the_pages_equations_and_bands_are_pythons(page, report, store):
+    open_soil(page, report, code="A")
+    h = [0, 3, 50, 900, 2e4]
+    for name in MODELS:
+        model = matric.model(name, **EXAMPLES[name], ks=3)
+        script = "([fit, h]) => h.map((x) => [thetaOf(fit, x), Math.exp(logKOf(fit, x))])"
+        theta, k = np.array(
+            page.evaluate(script, [{"model": name, "values": model.parameters}, h])
+        ).T
+        assert theta == pytest.approx(model.theta(h)) and k == pytest.approx(
+            model.conductivity(h), 1e-6, 1e-90
+        )
+    reach = page.evaluate(
+        """async (h) => {
+            const catalogue = await unpack(CATALOGUE);
+            const curve = {dataset: "lab", code: "A", setting: "lab", branch: "drying"};
+            const {fits} = readSoil(catalogue, await loadPart(catalogue, 0), curve);
+            return h.map((x) => reach(fits.find((fit) => fit.label === "kosugi"), thetaOf, x));
+        }""",
+        h,
+    )
+    low, high = matric.load_model("A", "kosugi", store).band(h)
+    assert reach == pytest.approx((high - low) / 2, rel=2e-3)
+
+
+def test_eight_thousand_soils_load_a_page_at_a_time(page, duckdb_store, tmp_path):
+    matric.ingest_data(soils.table(codes=[f"S{i}" for i in range(8000)], with_k=False))
+    matric.fit_store(models="vg_mualem", objectives="retention")
+    loaded = []
+    page.on("request", loaded.append)
+    open_soil(page, matric.report(tmp_path / "report").parent, code="S7777")
+    expect(page.locator("#list tbody tr")).to_have_count(200)
+    page.get_by_label("Search").fill("S799")
+    expect(page.locator("#list tbody tr")).to_have_count(11)
+    assert len(loaded) == 4
