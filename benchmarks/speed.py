@@ -39,9 +39,23 @@ def _peer_ssq(name, curve):
     try:
         values = getattr(peer, f"get_wrf_{name}")()
         peer.set_model(name, const=[])
-        return float(((peer.f_ht(values, curve[0]) - curve[1]) ** 2).sum())
+        return ((peer.f_ht(values, curve[0]) - curve[1]) ** 2).sum(), _is_in_bounds(name, values)
     except Exception:
-        return np.inf
+        return np.inf, False
+
+
+def _is_in_bounds(name, values):
+    """Whether unsatfit's θs, θr and shape lie within matric's default bounds."""
+    length, alpha, m = (0.01, 1e6), (1e-6, 100), (1 - 1 / 1.001, 0.99)
+    shape = {
+        "vg": [alpha, m],
+        "bc": [length, (0.001, 50)],
+        "ln": [length, (0.02, 20)],
+        "fx": [length, (1e-4, 100), (0.2, 1000)],
+        "vg2": [(0, 1), alpha, m, alpha, m],
+    }[name]
+    limits = [(0, 1), (0, values[0]), *shape]
+    return all(low <= value <= high for value, (low, high) in zip(values, limits, strict=False))
 
 
 @cache
@@ -58,7 +72,8 @@ def against_unsatfit():
     known, rows = pd.read_csv(reference() / "reference/best_known_ssq.csv"), []
     for model in PEER_NAMES:
         curves = _curves(model)
-        peer_seconds, peer_ssq = peer_run(model)
+        peer_seconds, peer_results = peer_run(model)
+        peer_ssq, is_in_bounds = peer_results.T
         fit = partial(matric.fit_many, list(curves.values()), model)
         fit()
         with one_core():
@@ -75,7 +90,7 @@ def against_unsatfit():
                 "listed": np.isfinite(best).sum(),
                 "missed": (ssq > 1.01 * best + 1e-8).sum(),
                 "peer_missed": (np.nan_to_num(peer_ssq, nan=np.inf) > 1.01 * best + 1e-8).sum(),
-                "peer_lower": (ssq > 1.01 * peer_ssq + 1e-8).sum(),
+                "peer_lower": ((ssq > 1.01 * peer_ssq + 1e-8) & (is_in_bounds > 0)).sum(),
             }
         )
     show(rows)
@@ -104,7 +119,8 @@ k, depths = np.geomspace(9, 1e-5, 12), np.full(12, 30)
 flows = [{"conductivity": (h, k)}, {"conductivity_by_theta": (theta, k)},
          {"diffusivity": (theta, k)}, {"drainage": (depths, 1 / k, theta)}]
 for model, objective in pairings([], []):
-    matric.fit_many([{"suction_cm": h, "theta": theta} | f for f in flows], model, objective=objective)
+    curves = [{"suction_cm": h, "theta": theta} | flow for flow in flows]
+    matric.fit_many(curves, model, objective=objective)
 matric.fit_hysteresis((h, theta), (h / 2, theta))
 """
 

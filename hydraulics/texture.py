@@ -1,4 +1,4 @@
-"""USDA texture classes and particle-size fractions (Soil Survey Manual, 2017)."""
+"""USDA texture classes and particle-size fractions."""
 
 import re
 import unicodedata

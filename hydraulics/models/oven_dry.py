@@ -91,7 +91,7 @@ def _adsorbed(h: Expr, p: Symbols) -> Expr:
 PDI = Definition(
     name="pdi",
     title="Peters, Durner and Iden",
-    reference="Peters 2013; Iden and Durner 2014",
+    reference="Peters, Durner and Iden",
     formula="θ = (θs − θr) Sc + θr Sad, Sad falling with log h to 0 at h₀",
     parameters=(NON_CAPILLARY, THETA_S, ALPHA, N_WHOLE_RANGE),
     saturation=_two_domains(_adsorbed),
