@@ -48,8 +48,10 @@ class Job:
                 raise InputError(f"{path}: No such file or directory.")
         if self.out:
             check_folder(Path(self.out))
-        if retrying(lambda: store.exists) or not self.paths:
-            store.open_existing()
+        if not self.paths:
+            retrying(store.open_existing)
+        elif retrying(lambda: store.exists):
+            store.prepare()
 
 
 @dataclass(frozen=True)

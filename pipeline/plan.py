@@ -97,8 +97,9 @@ class FitOptions:
             models = dict.fromkeys(self.models or MODELS)
             tasks += [Task(m, "cross_validation", *identity, "retention", True) for m in models]
         is_everything = self.is_default and not self.models and not self.objectives
+        has_conditions = self.is_default and self.initial_suction_cm is not None
         for name, (model, scope) in ANALYSES.items():
-            if is_everything or name in self.objectives:
+            if is_everything or name in (*self.objectives, *["infiltration"] * has_conditions):
                 own = (
                     {"initial_suction_cm": conditions.initial_suction_cm}
                     if name == "infiltration"

@@ -119,50 +119,61 @@ def _grouped(frame: pd.DataFrame, key: str, columns: list[str]) -> dict[Any, lis
 
 
 def _parts(data: Snapshot, soils: pd.DataFrame) -> Iterator[dict[str, Any]]:
-    keys = soils[["dataset", "code", "soil_id", "part"]]
-    fits = data["fits"].merge(keys, on=["dataset", "code"])
-    freedom = (fits.n_points - fits.n_parameters).to_numpy(float, na_value=np.nan)
-    fits["student_t"] = np.round(student_t(freedom), 3)
-    by_part = {
-        "fits": fits,
-        "parameters": data.parameters.merge(fits[["fit_id", "part"]]),
-        "points": data.points.merge(keys[["soil_id", "part"]]),
-        "issues": data["data_issues"].merge(keys, on=["dataset", "code"]),
-        "best": data["best_fits"].merge(keys, on=["dataset", "code"]),
+    """Each table's rows are picked by position, so that no large one is copied whole."""
+    keys = pd.MultiIndex.from_frame(soils[["dataset", "code"]])
+    tables = {name: data[name] for name in ("fits", "best_fits", "data_issues")}
+    owners = {
+        name: keys.get_indexer(pd.MultiIndex.from_frame(rows[["dataset", "code"]]))
+        for name, rows in tables.items()
     }
-    indices = {name: frame.groupby("part").indices for name, frame in by_part.items()}
+    tables |= {"parameters": data.parameters, "points": data.points}
+    owners["parameters"] = owners["fits"][
+        pd.Index(data["fits"].fit_id).get_indexer(pd.Index(data.parameters.fit_id))
+    ]
+    owners["points"] = pd.Index(soils.soil_id).get_indexer(pd.Index(data.points.soil_id))
     files = _grouped(data["sources"], "load_id", ["source", "sha256"])
-    for number, own in soils.merge(data.notes.drop_duplicates("soil_id"), how="left").groupby(
-        "part"
-    ):
-        part = {name: frame.iloc[indices[name].get(number, [])] for name, frame in by_part.items()}
-        # The matrix is symmetric, so each parameter needs only those before it.
-        rows = zip(part["parameters"].correlations, part["parameters"].position, strict=True)
-        part["parameters"] = part["parameters"].assign(
-            correlations=[row[: n - 1].round(7) for row, n in rows]
-        )
-        sources = _grouped(
-            part["points"].drop_duplicates(["soil_id", "source"]), "soil_id", ["source"]
-        )
-        groups = {
-            "fits": _grouped(part["fits"], "soil_id", ["setting", "branch", *_FIT]),
-            "points": _grouped(part["points"], "soil_id", _POINT),
-            "issues": _grouped(part["issues"], "soil_id", ["location", "message"]),
-            "best": _grouped(part["best"], "soil_id", ["fit_id", "reason"]),
+    soils = soils.merge(data.notes.drop_duplicates("soil_id"), how="left")
+    for number, own in soils.assign(owner=range(len(soils))).groupby("part"):
+        part = {}
+        for name, rows in tables.items():
+            picked = np.flatnonzero(owners[name] // SOILS_PER_PART == number)
+            part[name] = rows.iloc[picked].assign(owner=owners[name][picked])
+        yield {"soils": _soils(own, part, files), "parameters": _parameters(part["parameters"])}
+
+
+def _soils(
+    soils: pd.DataFrame, part: dict[str, pd.DataFrame], files: dict[Any, list[list[Any]]]
+) -> list[dict[str, Any]]:
+    freedom = (part["fits"].n_points - part["fits"].n_parameters).to_numpy(float, na_value=np.nan)
+    fits = part["fits"].assign(student_t=student_t(freedom))
+    sources = _grouped(part["points"].drop_duplicates(["owner", "source"]), "owner", ["source"])
+    groups = {
+        "fits": _grouped(fits, "owner", ["setting", "branch", *_FIT]),
+        "points": _grouped(part["points"], "owner", _POINT),
+        "issues": _grouped(part["data_issues"], "owner", ["location", "message"]),
+        "best": _grouped(part["best_fits"], "owner", ["fit_id", "reason"]),
+    }
+    rows = _rows(soils[["dataset", "code", "owner", "load_id", *_SOIL]])
+    return [
+        {
+            "key": [dataset, code],
+            "properties": properties,
+            "sources": [file for file in files[load_id] if [file[0]] in sources.get(owner, [])],
+            **{name: group.get(owner, []) for name, group in groups.items()},
         }
-        yield {
-            "soils": [
-                {
-                    "key": [dataset, code],
-                    "properties": properties,
-                    "sources": [
-                        file for file in files[load_id] if [file[0]] in sources.get(soil_id, [])
-                    ],
-                    **{name: group.get(soil_id, []) for name, group in groups.items()},
-                }
-                for dataset, code, soil_id, load_id, *properties in _rows(
-                    own[["dataset", "code", "soil_id", "load_id", *_SOIL]]
-                )
-            ],
-            "parameters": _grouped(part["parameters"], "fit_id", _PARAMETER),
-        }
+        for dataset, code, owner, load_id, *properties in rows
+    ]
+
+
+def _parameters(rows: pd.DataFrame) -> dict[Any, list[list[Any]]]:
+    """The matrix is symmetric, so a parameter needs its correlations with those before it only."""
+    rows = rows.sort_values("position")
+    before = [
+        [r and round(r, 7) for r in correlations[: position - 1]]
+        for correlations, position in zip(
+            rows.correlations.tolist(), rows.position.tolist(), strict=True
+        )
+    ]
+    return _grouped(
+        rows.assign(correlations=pd.Series(before, rows.index, object)), "fit_id", _PARAMETER
+    )

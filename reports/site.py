@@ -13,7 +13,7 @@ from matric.reports.page_tables import MOST_ROWS, page_table
 from matric.reports.publishing import INDEX, check_folder, draft_for
 from matric.reports.sections import SECTIONS
 from matric.reports.snapshot import BULK_VIEWS, Snapshot, read_snapshot
-from matric.reports.spreadsheets import to_csv
+from matric.reports.spreadsheets import write_csv
 from matric.schema.store import Store
 
 BULK_DIGITS = 7
@@ -39,8 +39,9 @@ def write_report(store: Store, folder: Path) -> Path:
     }
     with draft_for(folder) as draft:
         for view, frame in data.views.items():
-            text = to_csv(frame, BULK_DIGITS if view in BULK_VIEWS else None)
-            (draft / "tables" / f"{view}.csv").write_text(text, encoding="utf-8")
+            write_csv(
+                frame, draft / "tables" / f"{view}.csv", BULK_DIGITS if view in BULK_VIEWS else None
+            )
         front = {
             "totals": {
                 "soils": len(data["soils"]),

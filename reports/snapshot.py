@@ -22,7 +22,7 @@ class Snapshot:
     views: dict[str, pd.DataFrame]
     points: pd.DataFrame
     parameters: pd.DataFrame
-    """The rows of `fit_parameters`, with their correlations."""
+    """The rows of `parameter_records` of the current fits, in no order."""
     notes: pd.DataFrame
 
     def __getitem__(self, view: str) -> pd.DataFrame:
@@ -65,9 +65,7 @@ def read_snapshot(store: Store) -> Snapshot:
             for view, order in orders.items()
         }
         parameters = frames.read(
-            connection,
-            """SELECT v.*, p.correlations FROM fit_parameters v
-            JOIN parameter_records p USING (fit_id, position) ORDER BY fit_id, position""",
+            connection, "SELECT * FROM parameter_records WHERE fit_id IN (SELECT fit_id FROM fits)"
         )
         points = frames.read(
             connection,

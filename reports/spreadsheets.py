@@ -15,20 +15,28 @@ from openpyxl.utils import get_column_letter
 from matric.hydraulics.errors import InputError
 
 EXCEL_ROWS = 1_048_575
+_ROWS_AT_ONCE = 50_000
 _FORMULA = r"^([=+\-@\t\r])"
 _NUMBER = r"[-+]?\d+(\.\d+)?"
 
 
-def to_csv(frame: pd.DataFrame, digits: int | None = None) -> str:
+def to_csv(frame: pd.DataFrame, digits: int | None = None, *, has_header: bool = True) -> str:
     """Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text."""
     guarded = frame.copy()
     for name in frame.select_dtypes(["object", "str"]):
         texts = frame[name].astype("str")
         is_risky = texts.str.match(_FORMULA) & ~texts.str.fullmatch(_NUMBER)
         guarded[name] = texts.mask(is_risky, "'" + texts)
-    return guarded.to_csv(
-        index=False, lineterminator="\n", float_format=(digits and f"%.{digits}g") or None
-    )
+    form = f"%.{digits}g" if digits else None
+    return guarded.to_csv(index=False, header=has_header, lineterminator="\n", float_format=form)
+
+
+def write_csv(frame: pd.DataFrame, path: Path, digits: int | None) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        for start in range(0, max(1, len(frame)), _ROWS_AT_ONCE):
+            file.write(
+                to_csv(frame.iloc[start : start + _ROWS_AT_ONCE], digits, has_header=not start)
+            )
 
 
 def write_excel(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:

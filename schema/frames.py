@@ -12,6 +12,11 @@ from sqlalchemy.engine.default import DefaultDialect
 from matric.schema import tables
 
 _QUESTION_MARKS = DefaultDialect(paramstyle="qmark", supports_native_boolean=True)
+_NULLABLE = {
+    pa.int64(): pd.Int64Dtype(),
+    pa.int32(): pd.Int64Dtype(),
+    pa.bool_(): pd.BooleanDtype(),
+}
 _ARROW_TYPES = {
     sa.Text: pa.string(),
     sa.Double: pa.float64(),
@@ -40,19 +45,20 @@ def read(connection: sa.Connection, query: str | sa.Executable, **parameters: An
 
 
 def from_arrow(table: Any) -> pd.DataFrame:
-    """Whole numbers and booleans stay what they are where some are missing."""
+    """Whole numbers and booleans stay what they are where some are missing. Lists stay in Arrow,
+    where they take a fifth of the memory."""
     columns = []
     for column in table.columns:
         if pa.types.is_decimal(column.type):
             is_whole = column.type.scale == 0
             column = column.cast(pa.int64()) if is_whole else column.cast(pa.string()).cast("f8")
-        nullable = {
-            pa.int64(): pd.Int64Dtype(),
-            pa.int32(): pd.Int64Dtype(),
-            pa.bool_(): pd.BooleanDtype(),
-        }
-        columns.append(column.to_pandas(types_mapper=nullable.get if column.null_count else None))
-    frame = pd.DataFrame(dict(enumerate(columns)))
+        if pa.types.is_list(column.type):
+            columns.append(column.to_pandas(types_mapper=pd.ArrowDtype))
+        else:
+            columns.append(
+                column.to_pandas(types_mapper=_NULLABLE.get if column.null_count else None)
+            )
+    frame = pd.DataFrame(dict(enumerate(columns)), copy=False)
     frame.columns = pd.Index(table.column_names)
     return frame
 
