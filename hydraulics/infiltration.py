@@ -89,6 +89,8 @@ def infiltration(
     for name, value in values.items():
         if (np.asarray(value) <= 0).any():
             raise InputError(f"{name} must be above zero.")
+    if (np.asarray(theta_s) > 1).any():
+        raise InputError("theta_s must be a fraction from 0 to 1.")
     values |= vars(Conditions(inflection_wetness, initial_suction_cm))
     *_, suctions, last = power_curve_stages()
     return Infiltration(**{k: evaluate(e, values)[()] for k, e in (suctions | last).items()})

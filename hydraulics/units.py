@@ -25,6 +25,7 @@ SUCTIONS = {
     "MPa": CM_PER_KPA * 1000,
     "bar": CM_PER_KPA * 100,
     "atm": CM_PER_KPA * 101.325,
+    "kg/cm2": 1000.0,
     "psi": CM_PER_KPA * 6.894757,
     "mmHg": CM_PER_KPA * 0.133322,
     "cmHg": CM_PER_KPA * 1.33322,

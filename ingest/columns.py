@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from matric.hydraulics.errors import unknown
-from matric.ingest.headers import POINT_ROLES, SOIL_RANKS, Meaning, fold, interpret
+from matric.ingest.headers import POINT_ROLES, SOIL_RANKS, Meaning, fold, interpret, role_of
 from matric.ingest.numbers import is_number
 from matric.ingest.options import ReadOptions
 from matric.ingest.tables import Table
@@ -13,6 +13,8 @@ from matric.ingest.tables import Table
 NONE = "none"
 """`--column ROLE=none` says that no column has the role."""
 _FLOW_ROLES = {"k", "k_relative", "diffusivity"}
+_LANDMARKS = r"\b(fc|p?wp|sat|field capacity|(permanent )?wilting point)\b"
+_SPREADS = r"\b(sd|std|stdev|se|sem|cv|err|error)\b"
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,10 @@ def assign(table: Table, options: ReadOptions, *, is_lenient: bool = False) -> C
         roles |= _point_columns(table, meanings, points, roles)
     elif not taken.intersection(roles.values()):
         roles |= _two_bare_columns(table)
+    for column in set(range(len(meanings))) - taken - free.keys():
+        first = {fold(str(cell)) for cell in table.columns[column][:200]} - {""}
+        if first == {"drying", "wetting"} and "branch" not in named:
+            roles.setdefault("branch", column)
     is_long = "suction" in roles and options.format not in ("wide", "holtan")
     wide = (
         []
@@ -147,19 +153,28 @@ def _two_bare_columns(table: Table) -> dict[str, int]:
 
 
 def _wide_columns(meanings: list[Meaning], used: set[int], has_axis: bool) -> list[int]:
-    """The largest set of headers that are alike but for one number."""
-    alike: dict[tuple[str, str | None], list[int]] = {}
+    """A set of headers that are alike but for one number: named as θ if possible, and large."""
+    alike: dict[tuple[str, str | None, bool], list[int]] = {}
     for column, meaning in enumerate(meanings):
-        if meaning.label and column not in used:
-            words = re.sub(r"\d(e \d+|e\d+)?|\W", "", meaning.name)
-            alike.setdefault((words, meaning.basis), []).append(column)
-    sets = sorted(alike.items(), key=lambda item: (-len(item[1]), item[0][1] == "weight"))
+        is_other = meaning.rate_unit or role_of(meaning.stem) not in (None, "theta")
+        if meaning.label and column not in used and (has_axis or not is_other):
+            words = re.sub(_LANDMARKS, "", meaning.stem).strip()
+            may_be_sieve = meaning.suction_unit == "mm"
+            if not re.search(_SPREADS, words):
+                alike.setdefault((words, meaning.basis, may_be_sieve), []).append(column)
+
+    def rank(key: tuple[str, str | None, bool]) -> tuple[bool, bool, bool, int, bool]:
+        words, basis, may_be_sieve = key
+        is_unnamed, size = bool(words) and role_of(words) != "theta", len(alike[key])
+        return size < 2, is_unnamed, may_be_sieve, -size, basis in ("weight", "saturation")
+
+    sets = [(key, alike[key]) for key in sorted(alike, key=rank)]
     if not sets:
         return []
-    (words, _), largest = sets[0]
+    (words, _, is_in_mm), largest = sets[0]
     has_units = all(meanings[column].suction_unit for column in largest)
     # Some of the headers may leave out the words and units that the others have.
-    others = [c for (w, basis), found in sets[1:] for c in found if w == words and basis is None]
+    others = [c for key, found in sets[1:] for c in found if key == (words, None, is_in_mm)]
     return (
         sorted(largest + others)
         if len(largest) >= (1 if has_axis and not words else 2 if has_units else 3)

@@ -59,6 +59,8 @@ def read_grids(source: Source, options: ReadOptions) -> list[Grid]:
 
 def frame_grid(source: Source, frame: pd.DataFrame) -> Grid:
     limits.check_shape(source.name, *frame.shape)
+    if frame.index.names == [None] and pd.api.types.is_string_dtype(frame.index):
+        frame = frame.rename_axis("id")
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     # Through text, a single-precision 0.1 stays 0.1.

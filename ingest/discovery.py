@@ -49,7 +49,8 @@ def read(inputs: Sequence[Input], options: ReadOptions) -> Iterator[Outcome]:
             if clash:
                 yield InputError(
                     f"{outcome.origin}: soil {clash[1]!r} of dataset {clash[0]!r} is also in "
-                    f"{held[clash][0]}. Rename one, or load them with different --dataset names."
+                    f"{held[clash][0]}. If they are one soil, put the tables on two sheets of a "
+                    "workbook. If not, rename one, or load them with different --dataset names."
                 )
                 continue
             held |= dict.fromkeys(keys, own)
@@ -70,6 +71,8 @@ def _read_inputs(inputs: Sequence[Input], options: ReadOptions) -> Iterator[Outc
     for item in inputs:
         if isinstance(item, pd.DataFrame):
             yield from _attempt(partial(reader.frame, item))
+        elif not isinstance(item, str | os.PathLike):
+            yield InputError(f"Data must be paths or DataFrames, not {type(item).__name__}.")
         elif os.fspath(item) == "-":
             loose["-"] = sources.read_standard_input
         elif Path(item).is_dir():

@@ -11,11 +11,11 @@ _MEASURED = r"(?:(?:observed|obs|measured|meas|mean) )?"
 _PATTERNS = {
     "soil": r"soil|soil ?(?:id|code|no|number)|code|sample(?: ?(?:id|code|no|nr|number|name))?"
     r"|core(?: id)?|layer id|probe|amostra|muestra|echantillon|id",
-    "suction": _MEASURED + r"(?:(?:soil|water|matric|matrix|capillary|abs) )*"
+    "suction": _MEASURED + r"(?:(?:soil|water|matric|matrix|capillary|abs|applied) )*"
     r"(?:h|psi|suction|tension|head|pressure|potential)(?: ?(?:head|m))?|preshead|tens|tensao"
     r"|succao|succion|potencial(?: matricial| matrico)?"
     r"|saugspannung|wasserspannung|matrixpotential",
-    "theta": _MEASURED + r"(?:soil )?(?:theta|th|wc|vwc|swc|gwc|water ?content|water|moisture"
+    "theta": _MEASURED + r"(?:soil )?(?:theta|th|wc|vwc|vmc|swc|gwc|water ?content|water|moisture"
     r"(?: content)?|umid|umidade|humedad|wassergehalt|teneur en eau|contenido de agua)"
     r"(?: ?(?:v|g|m|d|obs|observed|measured))?|w|sr|(?:degree of )?saturation",
     "k": _MEASURED + r"(?:k|ku|k ?unsat|k h|k theta|(?:unsaturated )?(?:hydraulic )?conductivity)",
@@ -46,6 +46,7 @@ _PATTERNS = {
 }
 ROLES = tuple(_PATTERNS)
 POINT_ROLES = ("suction", "theta", "k", "k_relative", "diffusivity")
+PROPERTY_ROLES = frozenset(ROLES[ROLES.index("name") :])
 SOIL_RANKS = ("soil", "code", "sample", "core", "layer", "")
 """Of several columns that could name the soil, the one that begins with the earliest is taken."""
 
@@ -55,19 +56,24 @@ _RATE = rf"(?<![a-z])({_LENGTH})(\^?2)?\s*(?:/|per|[ .*·])\s*({_TIME})(?:\s*\^?
 _DENSITY = (
     r"(?<![a-z])(g|kg|mg|t)\s*[/ .*·]?\s*(cm|dm|m|cc|ml|l)(?:\s*\^?-?\s*3|(?<=[cl]))(?![a-z])"
 )
-_VOLUME_RATIO = r"(?<![a-z])([cd]?m|mm)\^?3\s*[/ .*·]?\s*\1\s*\^?-?\s*3|v/v"
-_MASS_RATIO = r"(?<![a-z])(k?g)\s*[/ .*·]\s*\1(?:\s*\^?-1)?(?![a-z])|w/w"
+_VOLUME_RATIO = r"(?<![a-z])([cd]?m|mm)\^?3\s*[/ .*·]?\s*\1\s*\^?-?\s*3|v/v|\bl/l\b"
+_MASS_RATIO = r"(?<![a-z])([km]?g)\s*[/ .*·]\s*\1(?:\s*\^?-1)?(?![a-z])|w/w"
 _PER_MILLE = r"(?<![a-z])g\s*[/ .*·]\s*kg(?:\s*\^?-1)?"
+_OF_WATER = r"(?:\s*(?:of )?(?:h2o|water|ws|wc|ca))?"
 _SUCTION_UNITS = {
     "mmHg": r"mm\s*(?:of )?(?:hg|mercury)",
     "cmHg": r"cm\s*(?:of )?(?:hg|mercury)",
     "J/kg": r"j\s*[/ .*·]?\s*kg(?:\s*\^?-1)?",
-    **{unit: unit.lower() for unit in ("pF", "hPa", "kPa", "MPa", "Pa", "atm")},
+    "kg/cm2": r"kgf?\s*[/ .*·]\s*cm\s*\^?-?2",
+    "kPa": r"kpa|kn\s*[/ .*·]\s*m\s*\^?-?2",
+    **{unit: unit.lower() for unit in ("pF", "hPa", "MPa", "Pa", "atm")},
     "mbar": "mbars?|millibars?|mb",
     "cbar": "cbars?|centibars?",
     "bar": "bars?",
-    **{unit: rf"{unit}(?:\s*(?:of )?(?:h2o|water|ws|wc|ca))?" for unit in ("cm", "mm", "m")},
+    **{unit: rf"{unit}(?!\^?-?2\b){_OF_WATER}" for unit in ("cm", "mm", "m")},
 }
+_FACTOR = r"[(\[x×*]\s*(?:10\s*[-^−⁻¹²³⁴-⁹]|1e[-+]?\d)"
+_BY_WEIGHT = r"\b(gwc|(?<!theta )w|theta ?[gm]|d b|dry basis|masse)$"
 
 
 @dataclass(frozen=True)
@@ -86,9 +92,13 @@ class Meaning:
     basis: str | None
     """volume, weight or saturation."""
     logarithm: str | None
-    """log10 or ln."""
+    """log10, -log10 or ln."""
     label: str | None
     """The one number in the header, as in `theta at 33 kPa`."""
+    stem: str
+    """The name without that number: `theta`."""
+    has_factor: bool
+    """As in K (10⁻⁶ m/s), which authors use both to multiply and to divide."""
 
     @property
     def has_unit(self) -> bool:
@@ -141,9 +151,16 @@ class _Words:
 
 @lru_cache(maxsize=4096)
 def interpret(header: str) -> Meaning:
-    words = _Words(re.sub(r"(?<=\d)_(?=\d)", ".", fold(header)).replace("_", " ")[:200])
+    text = re.sub(r"(?<=\d)[_p](?=\d)", ".", fold(header)).replace("_", " ")[:200]
+    words = _Words(re.sub(r"(?<=\d) (?=000\b)", "", text))
     whole = words.name
-    logarithm = words.take_first({"log10": r"(?:log|lg) ?(?:10)?", "ln": "ln"})
+    logarithm = words.take_first(
+        {
+            "-log10": r"(?<![^(\[])- ?(?:log|lg) ?(?:10)?",
+            "log10": r"(?:log|lg) ?(?:10)?",
+            "ln": "ln",
+        }
+    )
     rate = words.take(_RATE)
     if rate:
         words.take(_RATE)
@@ -158,16 +175,17 @@ def interpret(header: str) -> Meaning:
     if re.match(r"\W*(t|time|elapsed|tempo)\b|.*\d", words.text):
         time_unit = words.take_first(units.TIME_SPELLINGS)
     name = words.name
-    role = next((role for role, pattern in _PATTERNS.items() if re.fullmatch(pattern, name)), None)
+    role = role_of(name)
     if not name or (suction_unit == "pF" and name in ("value", "wert")):
         role = "suction" if suction_unit not in (None, "m", "mm") else "theta" if basis else None
-    if role == "weight" and whole != name:
+    is_mass = re.fullmatch(r"(water|moisture) ?[(\[]g[)\]]", text)
+    if is_mass or (role == "weight" and whole != name):
         role = None
-    if role == "theta" and not basis:
-        if re.search(r"\b(gwc|w|theta ?[gm])$", name):
-            basis = "weight"
-        elif re.search(r"\bsr$|saturation", name):
-            basis = "saturation"
+    stem = " ".join(re.sub(r"\d(e \d+|e\d+)?|\bat\b", "", name).split())
+    if not basis and re.search(_BY_WEIGHT, stem):
+        basis = "weight"
+    elif not basis and re.search(r"\bsr\b|(?<!at )saturation", re.sub(r"\d", "", name)):
+        basis = "saturation"
     labels = re.findall(r"\d+/\d+|\d[\d.,]*(?:e[-+]?\d+)?|[.,]\d+", words.text)
     return Meaning(
         role,
@@ -180,7 +198,13 @@ def interpret(header: str) -> Meaning:
         basis,
         logarithm,
         labels[0].rstrip(".,") if len(labels) == 1 else None,
+        stem,
+        bool(re.search(_FACTOR, header.lower())),
     )
+
+
+def role_of(name: str) -> str | None:
+    return next((role for role, pattern in _PATTERNS.items() if re.fullmatch(pattern, name)), None)
 
 
 def _share(words: _Words, *, is_weight_column: bool) -> tuple[str | None, str | None]:

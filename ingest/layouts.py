@@ -9,6 +9,8 @@ from matric.ingest import drainage, hyprop, points, soils
 from matric.ingest.collector import Collector
 from matric.ingest.columns import Columns, assign
 from matric.ingest.containers import Grid
+from matric.ingest.headers import PROPERTY_ROLES
+from matric.ingest.numbers import is_missing
 from matric.ingest.options import ReadOptions
 from matric.ingest.quantities import Quantities
 from matric.ingest.sources import Source
@@ -60,6 +62,12 @@ def _columns(table: Table, options: ReadOptions) -> Columns:
         )
         if not lenient.has_points and lenient.roles and is_one_each:
             return lenient
+        rest = {role: c for role, c in lenient.roles.items() if role not in ("theta", "k")}
+        has_one_point_role = len(lenient.roles) - len(rest) == 1 and not lenient.wide
+        if has_one_point_role and is_one_each and rest and rest.keys() <= PROPERTY_ROLES:
+            return replace(lenient, roles=rest)
+        if options.format == "wide" and not lenient.wide and "suction" in lenient.roles:
+            return _stacked(table, lenient.roles["suction"], options)
     columns = assign(table, options)
     roles = columns.roles.keys()
     has_flow = bool({"k", "k_relative", "diffusivity"} & roles)
@@ -74,12 +82,36 @@ def _columns(table: Table, options: ReadOptions) -> Columns:
     if not missing or (has_flow and (len(missing) == 1 or {"k_suction", "k_theta"} & roles)):
         return columns
     remedy = " ".join(f"--column {role}=HEADER" for role in missing)
+    if missing == ["theta"] and len(columns.unused) > 1:
+        remedy += ", or --format wide if each column is a sample"
     headers = ", ".join(repr(header[:40]) for header in table.headers[:25] if header)
     problem = (
         f"no column of {' or '.join(missing)} is recognised. Add {remedy}. The headers are: "
         f"{headers}."
     )
     raise (NoTableError if len(missing) == 2 else InputError)(f"{table.grid.title}: {problem}")
+
+
+def _stacked(table: Table, suction: int, options: ReadOptions) -> Columns:
+    """A row per suction and a column per sample, as a long table."""
+    samples = [c for c in range(len(table.headers)) if c != suction and not table.is_blank(c)]
+    codes = [table.headers[c] or f"column {c + 1}" for c in samples]
+    if len(set(codes)) < len(codes):
+        raise table.error("two columns name the same sample.")
+    cells = [
+        (code, h, theta, line)
+        for code, column in zip(codes, samples, strict=True)
+        for h, theta, line in zip(
+            table.columns[suction], table.columns[column], table.lines, strict=True
+        )
+        if not is_missing(theta)
+    ]
+    if not cells:
+        raise table.error("there is no column of water contents.")
+    *columns, lines = zip(*cells, strict=True)
+    headers = ["soil", table.headers[suction], "theta"]
+    long = replace(table, headers=headers, columns=list(columns), lines=list(lines))
+    return assign(long, replace(options, format=None, columns=[("suction", "2")]))
 
 
 def _collector(documents: Sequence[Document], options: ReadOptions) -> Collector:
@@ -127,6 +159,7 @@ def load_points(
             codes = [f"{sheet}/{code}" for code in codes]
         readers.append((columns, Quantities(columns, collector, codes)))
         soils.read_properties(*readers[-1])
+    _warn_of_shared_codes([(c, q) for c, q in readers if any(c is x for x in with_curves)])
     codes = [code for _, quantities in readers for code in quantities.codes]
     joined = [other for other in (document, *beside) if _join(other, set(codes), collector)]
     if document.is_hyprop:
@@ -140,6 +173,21 @@ def load_points(
             layout = "holtan" if points.read_wide(columns, quantities) else "wide"
     dataset = folder if document.is_hyprop and folder else source.stem
     return collector.finish(dataset, source.origin, layout), joined
+
+
+def _warn_of_shared_codes(readers: Sequence[tuple[Columns, Quantities]]) -> None:
+    sheets: dict[tuple[str, str], str | None] = {}
+    for columns, quantities in readers:
+        sheet, branch = columns.table.grid.sheet, points.sheet_branch(columns) or "drying"
+        for code in quantities.codes:
+            if sheets.setdefault((code, branch), sheet) != sheet:
+                quantities.collector.warn(
+                    columns.table.grid.source.name,
+                    f"sheet {sheet!r}",
+                    f"soil {code!r} is also on {sheets[code, branch]!r}, and its points are "
+                    "pooled; to keep them apart, load each with --sheet and its own --dataset",
+                )
+                break
 
 
 def _join(document: Document, codes: set[str], collector: Collector) -> bool:

@@ -1,12 +1,14 @@
 """Tables of points: long, side by side, a column per suction, or a test in the order of time."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from matric.hydraulics.arrays import Floats
 from matric.ingest import soils
 from matric.ingest.columns import Columns
-from matric.ingest.headers import fold
+from matric.ingest.headers import POINT_ROLES, fold
 from matric.ingest.quantities import Quantities
 
 _SPELLINGS = {
@@ -33,10 +35,21 @@ def _curves(columns: Columns, quantities: Quantities, column: int | None = None)
             for row in np.flatnonzero(~rows[role].isin(list(spellings)))[:1]:
                 problem = f"the {role} is {' or '.join(spellings)}, not {texts[row]!r}."
                 raise table.error(problem, columns.roles[role], int(row))
+    if "branch" not in rows and (branch := sheet_branch(columns)):
+        rows["branch"] = quantities.options.branch or branch
     if "weight" in columns.roles and not table.is_blank(columns.roles["weight"]):
         rows["weight"] = quantities.numbers(columns.roles["weight"])
         quantities.say("weight of each point", [columns.roles["weight"]])
+        if rows.weight.min() > 20 and "weight" not in columns.named:
+            quantities.warn(
+                columns.roles["weight"], "if these are masses, add --column weight=none"
+            )
     return rows
+
+
+def sheet_branch(columns: Columns) -> str | None:
+    sheet = fold(columns.table.grid.sheet or "")
+    return sheet if sheet in _SPELLINGS["branch"] else None
 
 
 def read_long(columns: Columns, quantities: Quantities) -> None:
@@ -137,6 +150,15 @@ def read_wide(columns: Columns, quantities: Quantities) -> bool:
             "volume (--theta-basis volume).",
             wide[0],
         )
+    for column, meaning, unit in zip(wide, meanings, units, strict=True):
+        if unit in ("bar", "atm", "MPa", "pF") and re.fullmatch(r"0+[1-9]\d*", meaning.label or ""):
+            raise table.error("its number seems to lack a decimal point. Write it in.", column)
+    beside = [c for c in columns.unused if columns.meanings[c].label]
+    beside = [
+        c for c in beside if columns.meanings[c].suction_unit in {*stated, "pF", "kPa", "bar"}
+    ]
+    for column in beside + [columns.roles[r] for r in POINT_ROLES if r in columns.roles]:
+        quantities.warn(column, f"not read as points, being unlike {table.label(wide[0])}")
     labels = quantities.labels(wide)
     suctions = [quantities.in_cm(c, labels[i : i + 1], units[i])[0] for i, c in enumerate(wide)]
     listed = ", ".join(f"{label:g} {unit}" for label, unit in zip(labels, units, strict=True))

@@ -5,6 +5,7 @@ from copy import copy
 from fractions import Fraction
 
 import numpy as np
+import pandas as pd
 
 from matric.hydraulics import units
 from matric.hydraulics.arrays import Floats
@@ -107,6 +108,7 @@ class Quantities:
 
     def suction(self, column: int, what: str = "suction") -> Floats:
         meaning = self.meanings[column]
+        self._refuse_factor(column)
         unit = self.suction_unit(column, meaning.suction_unit)
         logarithm = meaning.logarithm if unit != "pF" else None
         is_signed = unit != "pF" and not logarithm
@@ -115,6 +117,11 @@ class Quantities:
             values, note = 0.0 - values, ", as negative pressure heads"
         self.say(what, [column], f"{logarithm or ''} {unit}{note}".strip())
         return self.in_cm(column, _unlogged(values, logarithm), unit)
+
+    def _refuse_factor(self, column: int) -> None:
+        if self.meanings[column].has_factor:
+            problem = "its power of ten can be read in two ways. Multiply it into the values."
+            raise self.table.error(problem, column)
 
     def in_cm(self, column: int, values: Floats, unit: str) -> Floats:
         if unit == "pF" and (values > _LARGEST_PF).any():
@@ -172,6 +179,8 @@ class Quantities:
             raise self.table.error(problem, first)
         unit = unit or ("percent" if is_holtan and (known > 1).any() else "fraction")
         basis = basis or ("weight" if is_holtan else "volume")
+        if unit == "percent" and (known <= 1).any():
+            self._doubt_percent(first, values)
         each = [self.options.theta_unit or own or unit for own in stated]
         self.say(
             what,
@@ -179,6 +188,11 @@ class Quantities:
             f"{unit} of saturation" if basis == "saturation" else f"{unit} by {basis}",
         )
         return values / np.array([[_SHARES[own]] for own in each]), basis
+
+    def _doubt_percent(self, column: int, values: Floats) -> None:
+        wettest = pd.Series(np.fmax.reduce(values), dtype=float).groupby(list(self.codes)).max()
+        if (wettest <= 1).any() and (wettest > 1).any():
+            self.warn(column, f"soil {wettest.idxmin()!r} is never above 1%; is it in fractions?")
 
     def _share_unit(self, column: int) -> str | None:
         has_signs = any(
@@ -192,6 +206,8 @@ class Quantities:
         values = [self.numbers(column, is_required=False) for column in columns]
         totals = np.nansum(values, axis=0)
         is_percent = (totals > 1.5).sum() > (totals > 0).sum() / 2
+        if what in ("sand", "silt", "clay"):  # Alone, 0.8 may well be 0.8%.
+            is_percent |= self.meanings[columns[0]].share_unit == "percent"
         unit = "percent" if is_percent else "fraction"
         unit = "per mille" if self.meanings[columns[0]].share_unit == "per mille" else unit
         self.say(what, columns, unit)
@@ -221,6 +237,7 @@ class Quantities:
 
     def rate(self, what: str, column: int, unit: str, power: int = 1) -> Floats:
         """A conductivity in cm/day, or with power 2 a diffusivity in cm²/day."""
+        self._refuse_factor(column)
         logarithm, _, rate = unit.rpartition(" ")
         values = _unlogged(self.numbers(column, is_required=what != "ks"), logarithm)
         self.say(what, [column], unit.replace("/", "²/") if power == 2 else unit)
@@ -228,5 +245,6 @@ class Quantities:
 
 
 def _unlogged(values: Floats, logarithm: str | None) -> Floats:
+    values = -values if logarithm == "-log10" else values
     with np.errstate(over="ignore"):
         return np.exp(values) if logarithm == "ln" else 10**values if logarithm else values

@@ -14,7 +14,7 @@ from matric.ingest.columns import Columns
 from matric.ingest.numbers import MISSING
 from matric.ingest.quantities import Quantities
 
-_NOT_AN_IDENTIFIER = r"note|comment|remark|method|device|instrument|operator|flag|quality|temp|date"
+_SELDOM_A_NAME = r"note|comment|remark|method|device|instrument|operator|flag|quality|temp|date"
 
 
 def codes_of(columns: Columns, collector: Collector, default: str | None) -> list[str]:
@@ -114,7 +114,7 @@ def _keep_constant_columns(columns: Columns, quantities: Quantities, others: lis
         if header and not notes.code.duplicated().any():
             quantities.collector.notes.append(notes.assign(kind="property", name=header))
             kept.append(column)
-        elif column in columns.unused:
+        else:
             unread.append(column)
     for what, found in (("kept as soil properties", kept), ("not read", unread)):
         if found:
@@ -160,24 +160,33 @@ def check_samples(columns: Columns, quantities: Quantities, points: pd.DataFrame
     has an unknown header. Such a column splits a curve into parts that cover the same suctions."""
     if "soil" in columns.named:
         return
+    table = columns.table
+    blocks = pd.Series(np.cumsum(np.diff(table.lines, prepend=0) > 1))
+    if not columns.soil and blocks.nunique() > 1 and _splits_curves(points.assign(part=blocks)):
+        raise table.error(
+            "blocks of rows cover the same suctions. If they are samples, add a column that names "
+            "them; to pool them, add --column soil=none."
+        )
     others = [
         columns.roles[r] for r in ("name", "horizon", "depth", "depth_top") if r in columns.roles
     ]
     suspects = [
         column
         for column in (*columns.unused, *others)
-        if not re.search(_NOT_AN_IDENTIFIER, columns.meanings[column].name)
-        and _splits_curves(points.assign(part=_texts(columns, column)).dropna(subset="part"))
+        if _splits_curves(
+            points.assign(part=_texts(columns, column)).dropna(subset="part"),
+            least=2 if column in others else 3,
+        )
     ]
     if not suspects:
         return
-    table = columns.table
     names = [table.headers[c] or str(c + 1) for c in (*columns.soil, *sorted(suspects))]
     options = [f"--column soil={shlex.quote(name)}" for name in names]
     doubt = f"{', '.join(map(table.label, sorted(suspects)))} may tell samples apart"
-    if columns.soil and not set(suspects).intersection(others):
+    is_unlikely = all(re.search(_SELDOM_A_NAME, columns.meanings[c].name) for c in suspects)
+    if is_unlikely or (columns.soil and not set(suspects).intersection(others)):
         quantities.warn(
-            columns.soil[0], f"{doubt}; they are pooled, unless you add {' '.join(options)}"
+            suspects[0], f"{doubt}; they are pooled, unless you add {' '.join(options)}"
         )
         return
     pooled = options[0] if columns.soil else "--column soil=none"
@@ -186,12 +195,12 @@ def check_samples(columns: Columns, quantities: Quantities, points: pd.DataFrame
     )
 
 
-def _splits_curves(points: pd.DataFrame) -> bool:
+def _splits_curves(points: pd.DataFrame, least: int = 3) -> bool:
     curve = [name for name in ("code", "setting", "branch") if name in points]
     parts = points.groupby([*curve, "part"]).suction_cm.agg(
         ["min", "max", "median", "nunique", "size"]
     )
-    parts = parts[parts["nunique"] >= 3]
+    parts = parts[parts["nunique"] >= least]
     peers = parts.groupby(curve)
     overlaps = (parts["min"] < peers["median"].transform("min")) & (
         peers["size"].transform("size") > 1

@@ -50,8 +50,9 @@ class Fitted:
         if not self.ok + self.skipped + self.failed:
             return "Nothing to fit: 0 results are missing."
         named = "" if self.config == DEFAULT else f" under config {self.config!r}"
+        noun = "result" if self.ok == 1 else "results"
         return (
-            f"Stored {self.ok:,} results{named}; {self.skipped:,} skipped, {self.failed:,} failed."
+            f"Stored {self.ok:,} {noun}{named}; {self.skipped:,} skipped, {self.failed:,} failed."
         )
 
 

@@ -94,7 +94,8 @@ def choose_fits(
         subject = f"Soil {lacking[0]!r} has" if lacking else "The store has"
         what = f"{model} fit with the objective {objective}" if model else "recommended fit"
         raise InputError(
-            f"{subject} no {what} for that curve and config. Run `matric fit` with them."
+            f"{subject} no {what} for that curve and config {config!r}. The view `fits` shows "
+            "which were made or skipped, and `matric fit` adds what is missing."
         )
     if soils:
         fits = fits.set_index("code", drop=False).loc[list(soils)]

@@ -17,7 +17,7 @@ from matric.fitting.hysteresis import hysteresis_table
 from matric.fitting.pairings import has_conductivity, pairings
 from matric.fitting.settings import Settings
 from matric.fitting.solve import Solver
-from matric.hydraulics.errors import InputError
+from matric.hydraulics.errors import InputError, unknown
 from matric.hydraulics.fitted import Measured
 from matric.hydraulics.hysteresis import Hysteresis
 from matric.hydraulics.registry import definition_of
@@ -50,6 +50,8 @@ def fit(
     θ); with any of them the objective is `joint` or `drainage_joint` unless given. `is_relative`
     says that K is K/Ks. `settings` are those of `fit_many`.
     """
+    for name in settings.keys() - Settings.__dataclass_fields__.keys():
+        raise unknown("setting", name, Settings.__dataclass_fields__)
     curve = {
         "suction_cm": suction_cm,
         "theta": theta,
@@ -90,6 +92,10 @@ def fit_many(
     `fix` and `bounds` are by parameter, as in {"theta_r": 0} and {"n": (1.1, 8)}. `loss` is linear,
     soft_l1, huber or cauchy. `weighting="retc"` and `k_scale="linear"` change how K counts.
     """
+    if not isinstance(model, str):
+        raise InputError("model is one name; make a call for each model.")
+    if not all(isinstance(value or {}, Mapping) for value in (fix, bounds)):
+        raise InputError("fix and bounds are dicts, as in {'theta_r': 0} and {'n': (1.1, 8)}.")
     given = list(curves)
     objective = objective or _natural_objective(given)
     pairings([model], [objective])

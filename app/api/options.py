@@ -5,7 +5,7 @@ from dataclasses import fields
 from typing import Any
 
 from matric.fitting.settings import Settings
-from matric.hydraulics.errors import unknown
+from matric.hydraulics.errors import InputError, unknown
 from matric.ingest.options import ReadOptions
 from matric.pipeline.plan import FitOptions
 
@@ -17,7 +17,9 @@ def listed(value: Any) -> list[Any]:
     if value is None:
         return []
     is_several = (
-        isinstance(value, Iterable) and not isinstance(value, str) and not hasattr(value, "columns")
+        isinstance(value, Iterable)
+        and not isinstance(value, str | Mapping)
+        and not hasattr(value, "columns")
     )
     return list(value) if is_several else [value]
 
@@ -39,6 +41,8 @@ def read_options(given: Mapping[str, Any]) -> ReadOptions:
         own["columns"] = [
             (role, str(h)) for role, headers in own["columns"].items() for h in listed(headers)
         ]
+    if any(isinstance(pair, str) for pair in own.get("columns", ())):
+        raise InputError("columns maps roles to headers, as in {'suction': 'tens'}.")
     if "properties" in own:
         own["properties"] = str(own["properties"])
     return ReadOptions(**own)

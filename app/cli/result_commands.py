@@ -69,7 +69,7 @@ _CHOICE: o.Group = {
     "branch": option(
         str, "--branch", "BRANCH", "drying or wetting. Default: drying where there is one."
     ),
-    "ks": option(float, "--ks", "CM_DAY", "For soils that have no Ks."),
+    "ks": option(float, "--ks", "VALUE", "For soils that have no Ks, in the unit of --k-unit."),
     "bulk_density": option(float, "--bulk-density", "G_CM3", "For soils that have none (SWAP)."),
     "tabulated": option(bool, "--tabulated", None, "The HYDRUS block that goes with hydrus-table."),
     "suctions": option(

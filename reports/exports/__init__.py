@@ -8,6 +8,7 @@ from pathlib import Path
 from matric.hydraulics.errors import InputError, unknown
 from matric.reports.exports import curve_table, hydrus, results, swap
 from matric.reports.exports.materials import ExportOptions, Material, materials
+from matric.schema import frames
 from matric.schema.store import Store
 
 __all__ = ["ExportOptions", "export"]
@@ -22,12 +23,22 @@ _TEXTS: dict[str, Callable[[Sequence[Material], ExportOptions], str]] = {
 _FILES = {"excel": results.write_workbook, "parquet": results.write_parquet}
 
 
+def _is_source(store: Store, path: Path) -> bool:
+    with store.open_existing().reading() as connection:
+        origins = frames.read(connection, "SELECT DISTINCT origin FROM load_records").origin
+    return str(path.resolve()) in set(origins)
+
+
 def export(store: Store, form: str, out: Path | None, options: ExportOptions) -> str | None:
     """The text, if there is no `out` to write it to. Nothing is written if any soil is refused."""
     if form not in (*_TEXTS, *_FILES):
         raise unknown("export format", form, (*_TEXTS, *_FILES))
     if out and store.location.path == out.resolve():
         raise InputError(f"--out {out} is the store itself.")
+    if out and out.is_file() and _is_source(store, out):
+        raise InputError(f"--out {out} is a file of measurements that the store was loaded from.")
+    if form == "excel" and out and out.suffix.lower() != ".xlsx":
+        raise InputError(f"--out {out} must end in .xlsx.")
     if form in _FILES:
         if out is None:
             raise InputError(f"{form} needs --out.")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from matric.hydraulics import units
 from matric.hydraulics.arrays import as_floats, as_suction
-from matric.hydraulics.errors import unknown
+from matric.hydraulics.errors import InputError, unknown
 from matric.hydraulics.model import CAPILLARY_CONSTANT_UM_CM
 from matric.reports.exports.materials import ExportOptions, Material
 from matric.reports.spreadsheets import to_csv
@@ -24,6 +24,8 @@ def curve_table(chosen: Sequence[Material], options: ExportOptions) -> str:
     given = as_floats(options.suctions, "--suction")
     shown = given if given.size else units.suction_from_cm(DEFAULT_SUCTIONS_CM, unit)
     h, factor = as_suction(units.suction_to_cm(shown, unit)), _THETA_FACTORS[options.theta_unit]
+    if np.isinf(h).any():
+        raise InputError(f"--suction {shown.max():g} {unit} is beyond any soil.")
     theta = "theta" if factor == 1 else "theta_percent"
     radius = CAPILLARY_CONSTANT_UM_CM / np.where(h > 0, h, np.nan)
     nothing, parts = np.full(len(h), np.nan), []

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from matric.hydraulics import units
 from matric.hydraulics.equations import has_conductivity
 from matric.hydraulics.errors import InputError
 from matric.hydraulics.fitted import FittedModel
@@ -84,9 +85,7 @@ class Material:
                 f"its fit was {self.fit.status}: {self.fit.reason}. Leave it out with --soil."
             )
         if "ks" not in self.fit.parameters:
-            raise self.refusal(
-                "it has no Ks. Give --ks in cm/day, or, if it has K data, --objective joint."
-            )
+            raise self.refusal("it has no Ks. Give --ks, or, if it has K data, --objective joint.")
         if not self.has_conductivity:
             raise self.refusal("its conductivity integral diverges. Choose another --model.")
         if "k_rises_with_suction" in self.fit.flags:
@@ -101,7 +100,8 @@ def materials(store: Store, options: ExportOptions) -> list[Material]:
     found = []
     for row, fit in zip(rows.to_dict("records"), fits, strict=True):
         if options.ks and fit.status == "ok" and "ks" not in fit.parameters:
-            fit = replace(fit, parameters={**fit.parameters, "ks": options.ks}, ks_source="given")
+            ks = options.ks * units.cm_per_day(units.rate_unit(options.k_unit))
+            fit = replace(fit, parameters={**fit.parameters, "ks": ks}, ks_source="given")
         density = (
             options.bulk_density
             if pd.isna(row["bulk_density_g_cm3"])

@@ -179,3 +179,15 @@ def test_parquet_holds_the_chosen_fits(store):
         == expected
     )
     assert pd.read_parquet("wide.parquet").iloc[0][list(expected)].to_dict() == expected
+
+
+def test_a_given_ks_is_in_the_chosen_unit_and_a_source_file_is_never_overwritten(duckdb_store):
+    theta = van_genuchten(SUCTIONS, 0.05, 0.4, 0.028, 2) + 1e-5 * np.cos(SUCTIONS)
+    pd.DataFrame({"suction_cm": SUCTIONS, "theta": theta}).to_csv("core.csv", index=False)
+    matric.ingest_data("core.csv")
+    matric.fit_store(models="vg_mualem")
+    text = matric.export("curves", model="vg_mualem", suctions=0, ks=1e-5, k_unit="m/s")
+    assert pd.read_csv(io.StringIO(text)).k_m_s[0] == pytest.approx(1e-5)
+    for form, out, cause in (("curves", "core.csv", "measurements"), ("excel", "a.csv", "xlsx")):
+        with pytest.raises(matric.InputError, match=cause):
+            matric.export(form, out)
