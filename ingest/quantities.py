@@ -190,7 +190,8 @@ class Quantities:
         return values / np.array([[_SHARES[own]] for own in each]), basis
 
     def _doubt_percent(self, column: int, values: Floats) -> None:
-        wettest = pd.Series(np.fmax.reduce(values), dtype=float).groupby(list(self.codes)).max()
+        rows = pd.DataFrame({"code": self.codes, "theta": np.fmax.reduce(values)})
+        wettest = rows.groupby("code").theta.max()
         if (wettest <= 1).any() and (wettest > 1).any():
             self.warn(column, f"soil {wettest.idxmin()!r} is never above 1%; is it in fractions?")
 

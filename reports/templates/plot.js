@@ -53,7 +53,7 @@ function suctionAxis(suctions) {
 
 // A layer is {points, look} with `kind` "line", "band" or "dots".
 function plot(name, xAxis, yAxis, layers) {
-  const [left, top, width, height] = [52, 8, 340, 215];
+  const [left, top, width, height] = [62, 8, 330, 215];
   const x = (value) => left + width * xAxis.place(value);
   const y = (value) => top + height * (1 - Math.max(-20, Math.min(20, yAxis.place(value))));
   const drawn = layers.map(({ kind, points, look }) => {
