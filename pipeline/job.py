@@ -7,7 +7,7 @@ from typing import Any
 from matric.fitting.settings import Settings
 from matric.hydraulics.errors import InputError
 from matric.ingest.options import ReadOptions
-from matric.pipeline import fit_stage, ingest_stage
+from matric.pipeline import fit_stage, ingest_stage, memory
 from matric.pipeline.fit_stage import Fitted, Submit
 from matric.pipeline.ingest_stage import Ingested
 from matric.pipeline.plan import FitOptions
@@ -79,7 +79,9 @@ def carry_out(job: Job, store: Store, submit: Submit, flow_run_id: str | None = 
         if not ingested.datasets and not is_unattended:
             ingested.raise_errors()
         retrying(lambda: run.id)
+        memory.release()
         fitted = fit_stage.fit(run, job.fitting, submit, is_unattended=is_unattended)
+        memory.release()
         run.message, report = f"{ingested} {fitted}", None
         if job.out:
             from matric.reports.site import write_report

@@ -1,0 +1,15 @@
+"""Giving back the memory that a stage has freed."""
+
+import ctypes
+import gc
+import sys
+
+import pyarrow
+
+
+def release() -> None:
+    """The allocators keep what each thread has freed, so that stages' peaks would add up."""
+    gc.collect()
+    pyarrow.default_memory_pool().release_unused()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
