@@ -7,12 +7,13 @@ from typing import Any
 from matric.fitting.settings import Settings
 from matric.hydraulics.errors import InputError
 from matric.ingest.options import ReadOptions
-from matric.pipeline import fit_stage, ingest_stage, memory
+from matric.pipeline import fit_stage, ingest_stage
 from matric.pipeline.fit_stage import Fitted, Submit
 from matric.pipeline.ingest_stage import Ingested
 from matric.pipeline.plan import FitOptions
 from matric.pipeline.progress import say
 from matric.pipeline.retries import retrying
+from matric.schema import memory
 from matric.schema.runs import recorded
 from matric.schema.store import Store
 

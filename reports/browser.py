@@ -137,7 +137,10 @@ def _parts(data: Snapshot, soils: pd.DataFrame) -> Iterator[dict[str, Any]]:
         part = {}
         for name, rows in tables.items():
             picked = np.flatnonzero(owners[name] // SOILS_PER_PART == number)
-            part[name] = rows.iloc[picked].assign(owner=owners[name][picked])
+            first = picked[0] if picked.size else 0
+            # Picking from a whole Arrow column would copy it; a slice of it is free.
+            near = rows.iloc[first : picked.max(initial=0) + 1]
+            part[name] = near.iloc[picked - first].assign(owner=owners[name][picked])
         yield {"soils": _soils(own, part, files), "parameters": _parameters(part["parameters"])}
 
 

@@ -8,13 +8,14 @@ import pandas as pd
 
 from matric.hydraulics.fitted import FittedModel, Measured
 from matric.reports.sections import SECTIONS
-from matric.schema import frames
+from matric.schema import frames, memory
 from matric.schema.store import Store
 from matric.schema.stored_fits import fitted_models, measured
 
 CURVE = ["dataset", "code", "setting", "branch"]
 BULK_VIEWS = {"soils": "dataset, code", "fits": "fit_id", "vg_mualem_fits": "fit_id"}
 """Written as CSV, but too long for a table on the page."""
+_MANY_ROWS = 100_000
 
 
 @dataclass(frozen=True)
@@ -58,24 +59,29 @@ def read_snapshot(store: Store) -> Snapshot:
         table.view: table.order for section in SECTIONS for table in section.tables
     } | BULK_VIEWS
     with store.open_existing().reading() as connection:
+
+        def read(query: str) -> pd.DataFrame:
+            rows = frames.read(connection, query)
+            if len(rows) > _MANY_ROWS:
+                memory.release()
+            return rows
+
         views = {
-            view: frames.read(
-                connection, f"SELECT * FROM {view}" + f" ORDER BY {order}" * bool(order)
-            )
+            view: read(f"SELECT * FROM {view}" + f" ORDER BY {order}" * bool(order))
             for view, order in orders.items()
         }
-        parameters = frames.read(
-            connection, "SELECT * FROM parameter_records WHERE fit_id IN (SELECT fit_id FROM fits)"
-        )
-        points = frames.read(
-            connection,
+        points = read(
             """SELECT m.soil_id, kind, setting, branch, suction_cm, theta, k_cm_day, k_relative,
                 source
-            FROM measurement_records m JOIN soils USING (soil_id) ORDER BY soil_id, position""",
+            FROM measurement_records m JOIN soils USING (soil_id) ORDER BY soil_id, position"""
         )
-        notes = frames.read(
-            connection,
+        notes = read(
             """SELECT soil_id, n.value AS citation FROM note_records n JOIN soils USING (soil_id)
-            WHERE kind = 'publication'""",
+            WHERE kind = 'publication'"""
         )
+        # Last, so that the sorts above do not come on top of the largest table.
+        parameters = read(
+            "SELECT * FROM parameter_records WHERE fit_id IN (SELECT fit_id FROM fits)"
+        )
+    memory.release()
     return Snapshot(views, points, parameters, notes)
