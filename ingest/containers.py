@@ -37,6 +37,9 @@ class Grid:
     def title(self) -> str:
         return f"{self.source.name}, sheet {self.sheet!r}" if self.sheet else self.source.name
 
+    def location(self, line: int) -> str:
+        return f"sheet {self.sheet!r}, row {line}" if self.sheet else f"row {line}"
+
 
 def is_workbook(source: Source) -> bool:
     if not is_zip(source):

@@ -122,9 +122,8 @@ def _collector(documents: Sequence[Document], options: ReadOptions) -> Collector
         for grid in document.passed_over:
             collector.warn(name, f"sheet {grid.sheet!r}", "no soil data recognised; not read")
         for table in (columns.table for columns in (*document.points, *document.properties)):
-            sheet = f"sheet {table.grid.sheet!r}, " if table.grid.sheet else ""
             for line, what in table.set_aside:
-                collector.issue(None, name, f"{sheet}row {line}", f"not read: {what}")
+                collector.issue(None, name, table.grid.location(line), f"not read: {what}")
             if table.grid.guessed_encoding:
                 guess = table.grid.guessed_encoding
                 collector.readings.append(

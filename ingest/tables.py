@@ -42,9 +42,8 @@ class Table:
         return repr(self.headers[column]) if self.headers[column] else str(column + 1)
 
     def location(self, row: int, column: int | None = None) -> str:
-        sheet = f"sheet {self.grid.sheet!r}, " if self.grid.sheet else ""
         cell = "" if column is None else f", column {self.label(column)}"
-        return f"{sheet}row {self.lines[row]}{cell}"
+        return self.grid.location(self.lines[row]) + cell
 
     def error(self, problem: str, column: int | None = None, row: int | None = None) -> InputError:
         if row is not None:
