@@ -15,8 +15,8 @@ from matric.fitting.settings import Settings
 from matric.fitting.solve import Solver
 from matric.hydraulics.composition.shapes import SHAPES
 from matric.hydraulics.registry import MODELS, definition_of
-from matric.pipeline.batch import Batch
-from matric.pipeline.ingest_stage import good_loads
+from matric.pipeline.stages.fits.batch import Batch
+from matric.pipeline.stages.loads.ingest_stage import good_loads
 from support import combinations as parts
 from support import oracle, unsoda
 

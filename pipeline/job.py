@@ -8,14 +8,16 @@ from matric.fitting.settings import Settings
 from matric.hydraulics.errors import InputError
 from matric.ingest.discovery import saved_readings
 from matric.ingest.options import ReadOptions
-from matric.pipeline import fit_stage, ingest_stage, predict_stage
-from matric.pipeline.fit_stage import Fitted
-from matric.pipeline.ingest_stage import Ingested
-from matric.pipeline.plan import FitOptions
-from matric.pipeline.predict_options import PredictOptions
-from matric.pipeline.predict_stage import Predicted
 from matric.pipeline.progress import say
 from matric.pipeline.retries import retrying
+from matric.pipeline.stages.fits import fit_stage
+from matric.pipeline.stages.fits.fit_stage import Fitted
+from matric.pipeline.stages.fits.plan import FitOptions
+from matric.pipeline.stages.loads import ingest_stage
+from matric.pipeline.stages.loads.ingest_stage import Ingested
+from matric.pipeline.stages.predictions import predict_stage
+from matric.pipeline.stages.predictions.predict_options import PredictOptions
+from matric.pipeline.stages.predictions.predict_stage import Predicted
 from matric.pipeline.workers import Workers
 from matric.schema import memory
 from matric.schema.runs import Run, recorded

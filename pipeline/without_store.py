@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from matric.hydraulics.fitted import FittedModel
-from matric.pipeline.batch import KEY, Batch
-from matric.pipeline.compute import compute
+from matric.pipeline.stages.fits.batch import KEY, Batch
+from matric.pipeline.stages.fits.compute import compute
 from matric.schema.records import Load
 from matric.schema.results import Task
 from matric.schema.stored_fits import fitted_models

@@ -9,8 +9,8 @@ from typing import Protocol, TypeVar
 
 import pandas as pd
 
-from matric.pipeline.batch import Batch
-from matric.pipeline.predicting import SoilsToPredict, predict_batch
+from matric.pipeline.stages.fits.batch import Batch
+from matric.pipeline.stages.predictions.predicting import SoilsToPredict, predict_batch
 from matric.schema.results import Results
 
 T = TypeVar("T")
@@ -33,7 +33,7 @@ class _Threads:
     predicting: ThreadPoolExecutor
 
     def fit(self, batch: Batch) -> Pending[Results]:
-        from matric.pipeline.compute import compute
+        from matric.pipeline.stages.fits.compute import compute
 
         return self.fitting.submit(compute, batch)
 

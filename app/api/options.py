@@ -9,8 +9,8 @@ from typing import Any
 from matric.fitting.settings import Settings
 from matric.hydraulics.errors import InputError, unknown
 from matric.ingest.options import ReadOptions
-from matric.pipeline.plan import FitOptions
-from matric.pipeline.predict_options import BUILT_IN, PredictOptions
+from matric.pipeline.stages.fits.plan import FitOptions
+from matric.pipeline.stages.predictions.predict_options import BUILT_IN, PredictOptions
 
 READING, FITTING = (ReadOptions,), (FitOptions, Settings, PredictOptions)
 PATH_OPTIONS = ("properties", "reading", "save_reading")

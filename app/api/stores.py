@@ -15,9 +15,9 @@ from matric.schema.user_queries import run_query
 
 if TYPE_CHECKING:
     from matric.api.results import Fit
-    from matric.pipeline.fit_stage import Fitted
-    from matric.pipeline.ingest_stage import Ingested
     from matric.pipeline.job import Job, Summary
+    from matric.pipeline.stages.fits.fit_stage import Fitted
+    from matric.pipeline.stages.loads.ingest_stage import Ingested
 
 _Path = str | os.PathLike[str]
 REPORT_FOLDER = "matric-report"
@@ -40,7 +40,7 @@ def ingest_data(
     bad, the good ones are loaded before InputError is raised.
     """
     from matric.api import options as parse
-    from matric.pipeline.ingest_stage import ingest
+    from matric.pipeline.stages.loads.ingest_stage import ingest
     from matric.schema.runs import recorded
 
     parse.check_names(options, *parse.READING)
@@ -59,15 +59,16 @@ def fit_store(db: _Path | None = None, **options: Any) -> "Fitted":
     prior, a file or "built-in", and field_capacity_cm; the store keeps both for later calls.
     """
     from matric.api import options as parse
-    from matric.pipeline import orchestration, workers
+    from matric.pipeline import workers
     from matric.pipeline.job import Job, fit_and_predict
+    from matric.pipeline.orchestration import connecting
     from matric.schema.runs import recorded
 
     parse.check_names(options, *parse.FITTING)
     job = Job("fit", fitting=parse.fit_options(options), predicting=parse.predict_options(options))
     store = Store(db)
     if job.fitting.dask:
-        return orchestration.run_job(job, store).fitted
+        return connecting.run_job(job, store).fitted
     job.predicting.check()
     with recorded(store, "fit") as run, workers.threads(job.fitting.n_workers) as threads:
         done = fit_and_predict(run, job, threads)
@@ -107,7 +108,7 @@ def run(
 
     It takes the options of `ingest_data` and `fit_store`. With out=None it writes no report.
     """
-    from matric.pipeline.orchestration import run_job
+    from matric.pipeline.orchestration.connecting import run_job
 
     summary = run_job(make_job("run", paths, out, options), Store(db))
     summary.ingested.raise_errors()

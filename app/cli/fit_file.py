@@ -12,9 +12,9 @@ from matric.hydraulics.errors import InputError, unknown
 from matric.hydraulics.fitted import STATISTICS, FittedModel
 from matric.hydraulics.infiltration import Conditions
 from matric.hydraulics.registry import MODELS, definition_of
-from matric.pipeline.describing import describe
-from matric.pipeline.ingest_stage import Ingested, good_loads
 from matric.pipeline.progress import say
+from matric.pipeline.stages.loads.describing import describe
+from matric.pipeline.stages.loads.ingest_stage import Ingested, good_loads
 from matric.schema.records import Load
 from matric.schema.stored_fits import measured
 from matric.schema.views.rules import CROWDED_POINTS

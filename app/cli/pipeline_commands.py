@@ -18,7 +18,7 @@ _JOB = (o.STORE, o.REPORT, o.DATASET, o.LAYOUT, o.READING, o.STORING, o.FITTING,
 
 def _run(command: str, paths: list[str], options: dict[str, Any]) -> None:
     from matric.api.stores import REPORT_FOLDER, make_job
-    from matric.pipeline.orchestration import run_job
+    from matric.pipeline.orchestration.connecting import run_job
     from matric.schema.store import Store
 
     store, out = Store(options.pop("db", None)), options.pop("out", REPORT_FOLDER)
@@ -66,9 +66,9 @@ def ingest(
         return
     from matric.api.options import read_options
     from matric.cli.output import as_table
-    from matric.pipeline.describing import describe
-    from matric.pipeline.ingest_stage import Ingested, good_loads
     from matric.pipeline.progress import printable
+    from matric.pipeline.stages.loads.describing import describe
+    from matric.pipeline.stages.loads.ingest_stage import Ingested, good_loads
 
     outcome = Ingested()
     for load in good_loads(paths, read_options(parsed(options)), outcome.errors):
@@ -110,7 +110,7 @@ def schedule(
 ) -> None:
     """Serve `run` as a Prefect deployment, until stopped."""
     from matric.api.stores import REPORT_FOLDER, make_job
-    from matric.pipeline.schedule import serve
+    from matric.pipeline.orchestration.schedule import serve
     from matric.schema.store import Store
 
     given = parsed(options)

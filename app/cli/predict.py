@@ -17,12 +17,12 @@ from matric.hydraulics.errors import InputError, unknown
 from matric.hydraulics.flags import FIELD_CAPACITY_CM
 from matric.hydraulics.registry import definition_of
 from matric.ingest.options import ReadOptions, parse_suction
-from matric.pipeline import soil_evidence
-from matric.pipeline.describing import describe
-from matric.pipeline.ingest_stage import Ingested, good_loads
-from matric.pipeline.predict_options import PredictOptions
 from matric.pipeline.progress import say
-from matric.pipeline.soil_evidence import Points
+from matric.pipeline.stages.loads.describing import describe
+from matric.pipeline.stages.loads.ingest_stage import Ingested, good_loads
+from matric.pipeline.stages.predictions import soil_evidence
+from matric.pipeline.stages.predictions.predict_options import PredictOptions
+from matric.pipeline.stages.predictions.soil_evidence import Points
 from matric.prediction import Evidence, Prediction
 
 _PROPERTIES = ("texture", "sand_fraction", "silt_fraction", "clay_fraction")

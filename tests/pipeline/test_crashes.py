@@ -22,7 +22,8 @@ N_CURVES = 2 * len(CODES)
 IN_SMALL_BATCHES = [
     sys.executable,
     "-c",
-    "from matric.pipeline import fit_stage as f; f.BATCH_WORK = f.SMALLEST_BATCH_WORK = 2000\n"
+    "from matric.pipeline.stages.fits import fit_stage as f\n"
+    "f.BATCH_WORK = f.SMALLEST_BATCH_WORK = 2000\n"
     "from matric.cli import main; main()",
 ]
 pytestmark = pytest.mark.system

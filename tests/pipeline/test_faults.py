@@ -1,5 +1,6 @@
 import matric
-from matric.pipeline import compute, retries
+from matric.pipeline import retries
+from matric.pipeline.stages.fits import compute
 from matric.schema import results
 from support import soils
 from support.soils import one

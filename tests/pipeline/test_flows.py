@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import matric
-from matric.pipeline.prefect_server import local_server
+from matric.pipeline.orchestration.server import local_server
 from support import processes, soils
 from support.processes import MATRIC, read_until, started, wait_for
 from support.soils import one

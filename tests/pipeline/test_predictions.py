@@ -10,7 +10,7 @@ import pytest
 
 import matric
 from matric import prediction
-from matric.pipeline import predict_stage
+from matric.pipeline.stages.predictions import predict_stage
 from matric.prediction import Evidence, Prior, predict
 from matric.schema import frames, predictions
 from matric.schema.store import Store

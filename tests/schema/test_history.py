@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import matric
-from matric.pipeline import plan
+from matric.pipeline.stages.fits import plan
 from matric.schema import tables
 from support import soils
 from support.soils import one

@@ -9,9 +9,9 @@ from matric.ingest import discovery
 from matric.ingest.bundles import Bundle, Remark
 from matric.ingest.options import ReadOptions
 from matric.ingest.questions import Remedy
-from matric.pipeline.describing import describe
 from matric.pipeline.progress import counted, say
 from matric.pipeline.retries import retrying
+from matric.pipeline.stages.loads.describing import describe
 from matric.schema import changes, ledger, loads, ownership, placing
 from matric.schema.joining import join_loads
 from matric.schema.records import NO_FILE, PROPERTIES, Load

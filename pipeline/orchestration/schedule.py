@@ -10,7 +10,7 @@ from tzlocal import get_localzone_name
 
 from matric.hydraulics.errors import InputError
 from matric.pipeline.job import Job
-from matric.pipeline.orchestration import prefect_api, turn_analytics_off
+from matric.pipeline.orchestration.connecting import prefect_api, turn_analytics_off
 from matric.pipeline.progress import say
 from matric.schema.store import Store
 
@@ -42,7 +42,7 @@ def serve(job: Job, store: Store, cron: str, timezone: str | None) -> None:
         from prefect.runner import Runner
         from prefect.types.entrypoint import EntrypointType
 
-        from matric.pipeline.flows import matric_run
+        from matric.pipeline.orchestration.flows import matric_run
 
         db = str(store.location)
         name = f"matric-{hashlib.sha256(repr((db, job.paths)).encode()).hexdigest()[:8]}"

@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 
 from matric.hydraulics.errors import MatricError
 from matric.pipeline.job import Job, Summary
-from matric.pipeline.prefect_server import NO_ANALYTICS, local_server
+from matric.pipeline.orchestration.server import NO_ANALYTICS, local_server
 from matric.pipeline.progress import say
 from matric.schema.store import Store
 
@@ -78,6 +78,6 @@ def run_job(job: Job, store: Store) -> Summary:
     """Run the job as a Prefect flow, in this process."""
     job.check(store)
     with prefect_api():
-        from matric.pipeline import flows
+        from matric.pipeline.orchestration import flows
 
         return flows.run_here(job, store)

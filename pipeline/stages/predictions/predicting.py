@@ -9,9 +9,9 @@ import pandas as pd
 from matric import prediction
 from matric.hydraulics.arrays import Floats
 from matric.hydraulics.errors import InputError
-from matric.pipeline import soil_evidence
-from matric.pipeline.soil_evidence import Points
-from matric.pipeline.withholding import errors_of
+from matric.pipeline.stages.predictions import soil_evidence
+from matric.pipeline.stages.predictions.soil_evidence import Points
+from matric.pipeline.stages.predictions.withholding import errors_of
 from matric.prediction import Evidence, Prediction, Prior
 from matric.schema import predicted_curves
 

@@ -12,11 +12,11 @@ import sqlalchemy as sa
 from matric.fitting.settings import BALANCED, Settings
 from matric.hydraulics.errors import InputError
 from matric.hydraulics.infiltration import Conditions
-from matric.pipeline.batch import Batch
-from matric.pipeline.plan import DEFAULT, FitOptions
-from matric.pipeline.predict_stage import Predicted
 from matric.pipeline.progress import counted, progress, say
 from matric.pipeline.retries import retrying
+from matric.pipeline.stages.fits.batch import Batch
+from matric.pipeline.stages.fits.plan import DEFAULT, FitOptions
+from matric.pipeline.stages.predictions.predict_stage import Predicted
 from matric.pipeline.workers import Workers, in_order
 from matric.schema import frames, results
 from matric.schema.results import Results, Task

@@ -11,9 +11,9 @@ from matric.fitting.fits import fit_table
 from matric.fitting.settings import Settings
 from matric.fitting.solve import Solver
 from matric.hydraulics.registry import definition_of
-from matric.pipeline import rows
-from matric.pipeline.batch import KEY, Batch
-from matric.pipeline.rows import Rows
+from matric.pipeline.stages.fits import rows
+from matric.pipeline.stages.fits.batch import KEY, Batch
+from matric.pipeline.stages.fits.rows import Rows
 from matric.schema.results import Results, Task
 
 _IDENTITY = ("model", "objective", "config", "settings", "solver_version", "is_analysis")

@@ -16,11 +16,11 @@ from prefect.states import Failed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from matric.hydraulics.errors import InputError, MatricError
-from matric.pipeline.batch import Batch
 from matric.pipeline.job import Job, Summary, carry_out
-from matric.pipeline.plan import FitOptions
-from matric.pipeline.predicting import SoilsToPredict, predict_batch
 from matric.pipeline.progress import say
+from matric.pipeline.stages.fits.batch import Batch
+from matric.pipeline.stages.fits.plan import FitOptions
+from matric.pipeline.stages.predictions.predicting import SoilsToPredict, predict_batch
 from matric.pipeline.workers import Pending
 from matric.schema.results import Results
 from matric.schema.store import Store
@@ -32,7 +32,7 @@ _summaries: dict[str, Summary] = {}
 
 @task(name="fit-batch", cache_policy=NO_CACHE, persist_result=False)
 def fit_batch(batch: Batch) -> Results:
-    from matric.pipeline.compute import compute
+    from matric.pipeline.stages.fits.compute import compute
 
     return compute(batch)
 

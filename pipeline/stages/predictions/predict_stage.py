@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from matric.hydraulics.flags import FIELD_CAPACITY_CM
-from matric.pipeline.plan import FitOptions
-from matric.pipeline.predict_options import BUILT_IN, Choice, PredictOptions
-from matric.pipeline.predicting import SoilsToPredict
 from matric.pipeline.progress import counted, progress, say
 from matric.pipeline.retries import retrying
+from matric.pipeline.stages.fits.plan import FitOptions
+from matric.pipeline.stages.predictions.predict_options import BUILT_IN, Choice, PredictOptions
+from matric.pipeline.stages.predictions.predicting import SoilsToPredict
 from matric.pipeline.workers import Workers, in_order
 from matric.prediction import Prior
 from matric.schema import predictions

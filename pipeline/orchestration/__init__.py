@@ -1,0 +1,1 @@
+"""All that knows Prefect: its server, the flow and the schedule."""

@@ -1,0 +1,1 @@
+"""The first stage: files into the store."""

@@ -1,0 +1,1 @@
+"""The third stage: a prediction for every soil."""
