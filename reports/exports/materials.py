@@ -35,6 +35,9 @@ class ExportOptions:
     suction_unit: str = "cm"
     theta_unit: str = "fraction"
     k_unit: str = "cm/day"
+    predicted: bool = False
+    samples: int | None = None
+    seed: int = 0
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "soils", list(map(str, self.soils)))
