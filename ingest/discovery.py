@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 
@@ -30,22 +31,54 @@ Input = str | os.PathLike[str] | pd.DataFrame
 _Files = Mapping[str, Callable[[], Source]]
 
 
+@dataclass(frozen=True)
+class Group:
+    """Files that bear on how each other are read: those of one folder, or those named singly."""
+
+    paths: tuple[Path, ...]
+    """Those that are read. It is empty if some of the data are not in files."""
+    read: Callable[[], Iterable[Outcome]]
+    passed_over: tuple[str, ...] = ()
+    folders: tuple[Path, ...] = ()
+    """Those that were named or walked. The same files are read otherwise when named singly."""
+
+
 def read(inputs: Sequence[Input], options: ReadOptions) -> Iterator[Outcome]:
     """A bundle for the good files and an error for each bad one, which does not stop the rest."""
-    reader, has_read = _Reader(options), False
-    for outcome in reader.inputs(inputs):
+    for group in groups(inputs, options):
+        yield from group.read()
+
+
+def groups(inputs: Sequence[Input], options: ReadOptions) -> Iterator[Group]:
+    reader = _Reader(options)
+    if not (options.properties or options.save_reading):
+        yield from reader.groups(inputs)
+        return
+    # The one table of properties, or the one saved reading, concerns every file of the command.
+    parts = list(reader.groups(inputs))
+    are_files = all(part.paths or part.passed_over for part in parts)
+    yield Group(
+        tuple(path for part in parts for path in part.paths) if are_files else (),
+        partial(_read_as_one, parts, reader.company),
+        tuple(name for part in parts for name in part.passed_over),
+        tuple(folder for part in parts for folder in part.folders),
+    )
+
+
+def _read_as_one(parts: Sequence[Group], company: Company) -> Iterator[Outcome]:
+    has_read, target = False, company.options.save_reading
+    for outcome in (outcome for part in parts for outcome in part.read()):
         has_read |= isinstance(outcome, Bundle)
         yield outcome
-    company = reader.company
     if company.given and has_read and not company.is_given_joined:
         name = company.given.source.name
         yield InputError(
             f"{name}: none of its soils is in a table of points that was read with it."
         )
-    if options.save_reading and company.templates:
-        yield from _attempt(partial(_save_reading, Path(options.save_reading), company.templates))
-    elif options.save_reading:
-        yield Remark(f"{options.save_reading} is not written: no table was read cell by cell.")
+    if target and company.templates:
+        yield from _attempt(partial(_save_reading, Path(target), company.templates))
+    elif target:
+        yield Remark(f"{target} is not written: no table was read cell by cell.")
 
 
 def saved_readings(options: ReadOptions) -> list[Reading]:
@@ -66,6 +99,10 @@ def _attempt(read: Callable[[], Iterable[Outcome]]) -> Iterator[Outcome]:
         yield from read()
     except InputError as error:
         yield error
+
+
+def _problem(text: str) -> Group:
+    return Group((), lambda: [InputError(text)])
 
 
 def _is_data(name: str) -> bool:
@@ -93,23 +130,26 @@ class _Reader:
             saved = [reading for reading in self.saved if not reading.has_points]
             self.company.given = Document(sources.read_file(Path(options.properties)), saved)
 
-    def inputs(self, inputs: Sequence[Input]) -> Iterator[Outcome]:
+    def groups(self, inputs: Sequence[Input]) -> Iterator[Group]:
         loose: dict[str, Callable[[], Source]] = {}
+        paths: dict[str, Path] = {}
         for number, item in enumerate(inputs):
             if isinstance(item, pd.DataFrame):
                 loose[f"<{number}>"] = partial(sources.of_frame, item)
             elif not isinstance(item, str | os.PathLike):
-                yield InputError(f"Data must be paths or DataFrames, not {type(item).__name__}.")
+                yield _problem(f"Data must be paths or DataFrames, not {type(item).__name__}.")
             elif os.fspath(item) == "-":
                 loose["-"] = sources.read_standard_input
             elif Path(item).is_dir():
-                yield from _attempt(partial(self.folder, Path(item)))
+                yield from self._folders(Path(item))
             else:
                 loose[os.path.realpath(item)] = partial(sources.read_file, Path(item))
+                paths[os.path.realpath(item)] = Path(item).absolute()
         if loose:
-            yield from self.files(loose, None)
+            named = tuple(paths.values()) if len(paths) == len(loose) else ()
+            yield Group(named, partial(self.files, loose, None))
 
-    def folder(self, root: Path) -> Iterator[Outcome]:
+    def _folders(self, root: Path) -> Iterator[Group]:
         problems: list[OSError] = []
         for path, folders, names in os.walk(root, onerror=problems.append):
             folders[:] = sorted(name for name in folders if not _is_hidden(name))
@@ -117,10 +157,14 @@ class _Reader:
                 folders.clear()
                 continue
             folder = Path(path).resolve()
-            names.sort(key=_originals_first)
+            names = sorted((name for name in names if not _is_hidden(name)), key=_originals_first)
             files = {name: partial(sources.read_file, folder / name) for name in names}
-            yield from _attempt(partial(self._collection, files, folder.name, str(folder), []))
-        yield from (InputError(f"{error.filename}: {error.strerror}.") for error in problems)
+            read = partial(self._collection, files, folder.name, str(folder), [])
+            paths = tuple(folder / name for name in names if _is_data(name))
+            others = tuple(name for name in names if not _is_data(name))
+            if names:
+                yield Group(paths, partial(_attempt, read), others, (folder,))
+        yield from (_problem(f"{error.filename}: {error.strerror}.") for error in problems)
 
     def _collection(
         self, files: _Files, name: str, origin: str, packed: list[Source]

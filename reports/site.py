@@ -1,81 +1,40 @@
-"""Writing the report: two pages, their figures and data, and every table as CSV."""
+"""Writing the report, unless the one in the folder is what would be written."""
 
-from datetime import UTC, datetime
-from importlib.metadata import version
+from collections.abc import Callable
 from pathlib import Path
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+import sqlalchemy as sa
 
-from matric.reports import findings, style
-from matric.reports.attention import attention
-from matric.reports.browser import write_browser_data
-from matric.reports.figures import ILLUSTRATIONS
-from matric.reports.page_tables import MOST_ROWS, page_section
-from matric.reports.publishing import INDEX, check_folder, draft_for
-from matric.reports.sections import SECTIONS
-from matric.reports.snapshot import BULK_VIEWS, Snapshot, read_snapshot
-from matric.reports.spreadsheets import write_csv
+from matric.reports import publishing
+from matric.schema.code_versions import code_digest
+from matric.schema.contents import contents_digest
+from matric.schema.snapshots import snapshot
 from matric.schema.store import Store
 
-BULK_DIGITS = 7
+_CODE = ("matric.reports", "matric.schema", "matric.hydraulics")
+_LIBRARIES = ("duckdb", "jinja2", "matplotlib", "numpy", "pandas", "pyarrow", "scipy")
 
 
-def write_report(store: Store, folder: Path) -> Path:
-    check_folder(folder)
-    data = read_snapshot(store)
-    pages = Environment(
-        loader=PackageLoader("matric.reports"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    datasets = data["datasets"]
-    by_size = datasets.set_index("dataset").n_curves.rank(method="first", ascending=False)
-    shared = {
-        "version": version("matric"),
-        "written": datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
-        "synthetic": datasets.dataset[datasets.is_synthetic.astype(bool)].tolist(),
-        "has_unsoda": bool((data["soils"]["format"] == "unsoda").any()),
-    }
-    with draft_for(folder) as draft:
-        for view, frame in data.views.items():
-            write_csv(
-                frame, draft / "tables" / f"{view}.csv", BULK_DIGITS if view in BULK_VIEWS else None
-            )
-        front = {
-            "totals": {
-                "soils": len(data["soils"]),
-                "curves": int(datasets.n_curves.sum()),
-                "measurements": int((data.points.kind != "path").sum()),
-                "fits": int((data["fits"].status == "ok").sum()),
-            },
-            "findings": findings.findings(data),
-            "attention": list(attention(data)),
-            "sections": [page_section(section, data.views, by_size) for section in SECTIONS],
-            "figures": _write_figures(data, draft),
-            "bulk_views": list(BULK_VIEWS),
-            "most_rows": MOST_ROWS,
-        }
-        for name, own in (
-            (INDEX, front),
-            ("soils.html", {"scripts": write_browser_data(data, draft)}),
-        ):
-            (draft / name).write_text(
-                pages.get_template(name).render(shared | own), encoding="utf-8"
-            )
-    return folder / INDEX
+def write_report(store: Store, folder: Path, tell: Callable[[str], None] = lambda _: None) -> Path:
+    """`tell` is given a line on what is being done."""
+    publishing.check_folder(folder)
+    store.open_existing()
+    edition = publishing.intact_edition(folder)
+    if edition:
+        with store.reading() as connection:
+            is_current = _edition(connection) == edition
+        if is_current:
+            tell("The report is up to date")
+            return folder / publishing.INDEX
+    tell("Writing the report")
+    # Only now, as the plotting takes a second to import.
+    from matric.reports.pages import write_pages
+
+    with publishing.draft_for(folder) as draft, snapshot(store, draft.scratch) as connection:
+        draft.edition = _edition(connection)
+        write_pages(connection, draft.folder)
+    return folder / publishing.INDEX
 
 
-def _write_figures(data: Snapshot, draft: Path) -> list[tuple[str, str, str]]:
-    """Returns the section, the file and the caption of each."""
-    (draft / "figures").mkdir()
-    written = []
-    with style.styled():
-        for illustration in ILLUSTRATIONS:
-            figure = illustration.draw(data)
-            if figure:
-                name = f"figures/{illustration.draw.__name__}.svg"
-                figure.savefig(draft / name, metadata={"Date": None, "Creator": None})
-                written.append((illustration.section, name, illustration.caption))
-    return written
+def _edition(connection: sa.Connection) -> str:
+    return f"{contents_digest(connection)} {code_digest(_CODE, _LIBRARIES)}"

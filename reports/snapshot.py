@@ -13,7 +13,6 @@ from matric.reports.intervals.tables import with_intervals
 from matric.reports.publishers import publisher_comparison
 from matric.reports.sections import SECTIONS
 from matric.schema import frames, memory
-from matric.schema.store import Store
 from matric.schema.stored_fits import fitted_models, measured
 from matric.schema.views import pooling
 
@@ -67,50 +66,45 @@ class Snapshot:
         return measured(own, self.soils.ks_cm_day[soil], is_synthetic=self.soils.is_synthetic[soil])
 
 
-def read_snapshot(store: Store) -> Snapshot:
+def read_snapshot(connection: sa.Connection) -> Snapshot:
     orders = {
         table.view: table.order for section in SECTIONS for table in section.tables if table.is_view
     }
-    with store.open_existing().reading() as connection:
 
-        def read(query: str) -> pd.DataFrame:
-            rows = frames.read(connection, query)
-            if len(rows) > _MANY_ROWS:
-                memory.release()
-            return rows
+    def read(query: str) -> pd.DataFrame:
+        rows = frames.read(connection, query)
+        if len(rows) > _MANY_ROWS:
+            memory.release()
+        return rows
 
-        def read_view(view: str, order: str) -> pd.DataFrame:
-            return read(
-                f"SELECT * FROM {view} ORDER BY {order}" if order else f"SELECT * FROM {view}"
-            )
+    def read_view(view: str, order: str) -> pd.DataFrame:
+        return read(f"SELECT * FROM {view} ORDER BY {order}" if order else f"SELECT * FROM {view}")
 
-        views = {"datasets": read_view("datasets", orders["datasets"])}
-        has_pool = (~views["datasets"].is_synthetic.astype(bool)).sum() > 1
-        for view, order in orders.items():
-            is_wanted = has_pool or not view.startswith(pooling.PREFIX)
-            if is_wanted and view not in (*views, *BULK_VIEWS):
-                views[view] = read_view(view, order)
-        # Before the long tables, so that the rows to resample do not come on top of those.
-        views |= _resampled(connection, views, has_pool=has_pool)
-        views |= {view: read_view(view, order) for view, order in BULK_VIEWS.items()}
-        points = read(
-            """SELECT m.soil_id, kind, setting, branch, suction_cm, theta, k_cm_day, k_relative,
-                source
-            FROM measurement_records m JOIN soils USING (soil_id) ORDER BY soil_id, position"""
-        )
-        notes = read(
-            """SELECT soil_id, n.value AS citation FROM note_records n JOIN soils USING (soil_id)
-            WHERE kind = 'publication'"""
-        )
-        predictions = read(
-            """SELECT s.soil_id, p.* FROM prediction_inputs s
-            JOIN prediction_records p USING (evidence_hash)
-            WHERE NOT p.is_superseded ORDER BY s.dataset, s.code"""
-        )
-        # Last, so that the sorts above do not come on top of the largest table.
-        parameters = read(
-            "SELECT * FROM parameter_records WHERE fit_id IN (SELECT fit_id FROM fits)"
-        )
+    views = {"datasets": read_view("datasets", orders["datasets"])}
+    has_pool = (~views["datasets"].is_synthetic.astype(bool)).sum() > 1
+    for view, order in orders.items():
+        is_wanted = has_pool or not view.startswith(pooling.PREFIX)
+        if is_wanted and view not in (*views, *BULK_VIEWS):
+            views[view] = read_view(view, order)
+    # Before the long tables, so that the rows to resample do not come on top of those.
+    views |= _resampled(connection, views, has_pool=has_pool)
+    views |= {view: read_view(view, order) for view, order in BULK_VIEWS.items()}
+    points = read(
+        """SELECT m.soil_id, kind, setting, branch, suction_cm, theta, k_cm_day, k_relative,
+            source
+        FROM measurement_records m JOIN soils USING (soil_id) ORDER BY soil_id, position"""
+    )
+    notes = read(
+        """SELECT soil_id, n.value AS citation FROM note_records n JOIN soils USING (soil_id)
+        WHERE kind = 'publication'"""
+    )
+    predictions = read(
+        """SELECT s.soil_id, p.* FROM prediction_inputs s
+        JOIN prediction_records p USING (evidence_hash)
+        WHERE NOT p.is_superseded ORDER BY s.dataset, s.code"""
+    )
+    # Last, so that the sorts above do not come on top of the largest table.
+    parameters = read("SELECT * FROM parameter_records WHERE fit_id IN (SELECT fit_id FROM fits)")
     memory.release()
     return Snapshot(views, points, parameters, notes, predictions)
 

@@ -70,6 +70,12 @@ class StoredLoad:
     def is_present(self) -> bool:
         return self.is_found or (self.may_be_elsewhere and self.origin not in NO_FILE)
 
+    def is_version_of(self, load: Load, dataset: str) -> bool:
+        """Whether it is of the same file, and of the same sheet if the load is of one only."""
+        sheet = load.options.get("sheet")
+        is_of_file = (self.dataset, self.origin) == (dataset, load.origin)
+        return is_of_file and (not sheet or self.option("sheet") == sheet)
+
     def has_content_of(self, load: Load) -> bool:
         if (self.n_soils, self.first_code) != (len(load.codes), min(load.codes)):
             return False

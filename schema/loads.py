@@ -74,8 +74,9 @@ def _plan(connection: sa.Connection, loads: Sequence[Load], replaces: bool) -> _
     arrivals, unchanged, moves, refusals = [], [], [], []
     dropped_options = {}
     for load in loads:
-        own, sheet = by_origin.get(load.origin, []), load.options.get("sheet")
-        own = [one for one in own if not sheet or one.option("sheet") == sheet]
+        own = [
+            one for one in by_origin.get(load.origin, []) if one.is_version_of(load, load.dataset)
+        ]
         moved = None if own else next((one for one in missing if one.was_moved_to(load)), None)
         if moved:
             missing.remove(moved)

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import matric
-from matric.reports import site
+from matric.reports import pages
 from matric.reports.figures import ILLUSTRATIONS
 from matric.reports.sections import SECTIONS
 from support import soils
@@ -84,7 +84,7 @@ def test_a_report_touches_only_its_own_files(duckdb_store, cli, monkeypatch):
     assert [path.read_text() for path in mine] == ["mine"] * 3 and not all(map(Path.exists, first))
     before = (folder / "tables/soils.csv").read_text()
     cli("remove", "DataFrame")
-    monkeypatch.setattr(site, "write_browser_data", lambda *_: Path("/dev/full").write_text("x"))
+    monkeypatch.setattr(pages, "write_browser_data", lambda *_: Path("/dev/full").write_text("x"))
     assert "No space left" in cli("report", status=1).err
     assert (folder / "tables/soils.csv").read_text() == before
     assert "No data files" in cli("ingest", folder / "tables", status=2).err

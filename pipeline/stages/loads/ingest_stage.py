@@ -1,17 +1,18 @@
 """The first stage: files into the store."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
 from matric.hydraulics.errors import InputError
 from matric.ingest import discovery
-from matric.ingest.bundles import Bundle, Remark
+from matric.ingest.bundles import Bundle, Outcome, Remark
 from matric.ingest.options import ReadOptions
 from matric.ingest.questions import Remedy
 from matric.pipeline.progress import counted, say
 from matric.pipeline.retries import retrying
 from matric.pipeline.stages.loads.describing import describe
+from matric.pipeline.stages.loads.receipts import Receipts
 from matric.schema import changes, ledger, loads, ownership, placing
 from matric.schema.joining import join_loads
 from matric.schema.records import NO_FILE, PROPERTIES, Load
@@ -50,10 +51,8 @@ class Ingested:
         return " ".join(["; ".join(parts) + ".", *self.changes])
 
 
-def _bundles(
-    inputs: Sequence[discovery.Input], options: ReadOptions, errors: list[str]
-) -> Iterator[Bundle]:
-    for outcome in discovery.read(inputs, options):
+def _bundles(outcomes: Iterable[Outcome], errors: list[str]) -> Iterator[Bundle]:
+    for outcome in outcomes:
         if isinstance(outcome, InputError):
             errors.append(str(outcome))
         elif isinstance(outcome, Remark):
@@ -75,7 +74,7 @@ def good_loads(
     inputs: Sequence[discovery.Input], options: ReadOptions, errors: list[str]
 ) -> Iterator[Load]:
     """What an empty store would show of the files. The errors are added to the list."""
-    bundles = list(_bundles(inputs, options, errors))
+    bundles = list(_bundles(discovery.read(inputs, options), errors))
     errors += [str(bundle.if_unjoined) for bundle in bundles if bundle.if_unjoined]
     bundles = [bundle for bundle in bundles if not bundle.if_unjoined]
     accepted = set()
@@ -143,14 +142,16 @@ def ingest(
     *,
     is_unattended: bool = False,
 ) -> Ingested:
-    done = Ingested()
-    bundles = list(_bundles(inputs, options, done.errors))
-    placed = retrying(partial(_placed, run.store, bundles, options), is_unattended=is_unattended)
+    done, retry = Ingested(), partial(retrying, is_unattended=is_unattended)
+    receipts = Receipts(run.store, options, is_unattended=is_unattended)
+    bundles = list(_bundles(receipts.read(inputs), done.errors))
+    done.n_unchanged = len(receipts.unread_datasets)
+    done.datasets = list(dict.fromkeys(receipts.unread_datasets))
+    placed = retry(partial(_placed, run.store, bundles, options))
     done.errors += [str(one) for one in placed if isinstance(one, InputError)]
     for dataset, own in _by_dataset([one for one in placed if isinstance(one, Bundle)]).items():
-        save = partial(loads.save, run, own, replaces=options.replace)
-        saved = retrying(save, is_unattended=is_unattended)
-        if saved.loaded or saved.unchanged:
+        saved = retry(partial(loads.save, run, own, replaces=options.replace))
+        if (saved.loaded or saved.unchanged) and dataset not in done.datasets:
             done.datasets.append(dataset)
         done.n_loaded += len(saved.loaded)
         done.n_unchanged += len(saved.unchanged)
@@ -159,6 +160,7 @@ def ingest(
         done.errors += saved.refusals
         done.changes += changes.sentences(saved.changes)
         _tell(saved)
+    receipts.keep()
     if not (done.datasets or done.errors or is_unattended) and inputs:
         done.errors.append(f"No data files ({', '.join(discovery.SUFFIXES)}) were found.")
     return done
