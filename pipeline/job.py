@@ -19,7 +19,6 @@ from matric.pipeline.stages.predictions import predict_stage
 from matric.pipeline.stages.predictions.predict_options import PredictOptions
 from matric.pipeline.stages.predictions.predict_stage import Predicted
 from matric.pipeline.workers import Workers
-from matric.schema import memory
 from matric.schema.runs import Run, recorded
 from matric.schema.store import Store
 
@@ -109,15 +108,12 @@ def carry_out(job: Job, store: Store, workers: Workers, flow_run_id: str | None 
         if not ingested.datasets and not is_unattended:
             ingested.raise_errors()
         retrying(lambda: run.id)
-        memory.release()
         fitted = fit_and_predict(run, job, workers)
-        memory.release()
         run.message, report = f"{ingested} {fitted}", None
         if job.out:
             from matric.reports.site import write_report
 
-            say("Writing the report")
             folder = Path(job.out)
-            report = retrying(lambda: write_report(store, folder), is_unattended=is_unattended)
+            report = retrying(lambda: write_report(store, folder, say), is_unattended=is_unattended)
         run.errors = ingested.errors
     return Summary(ingested, fitted, report)
