@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from matric.fitting.coordinates import from_search, to_search
-from matric.fitting.native.curve import WORK_ROWS
+from matric.fitting.native.curve import LANES, WORK_ROWS
 from matric.fitting.native.race import Batch, Starts, race
-from matric.fitting.native.vectors import LANES
 from matric.fitting.points import MOST_LEVELS, Points
 from matric.fitting.rounds import Round, Rounds
 from matric.fitting.settings import Settings
@@ -159,10 +158,7 @@ class Problem:
         sums = np.full((self.n_curves, n_sums if with_sums else 0), np.nan)
         race(
             batch,
-            starts._replace(
-                bases=np.ascontiguousarray(starts.bases),
-                anchors=np.ascontiguousarray(starts.anchors),
-            ),
+            starts,
             np.array(rounds, np.float64).reshape(-1, len(Round._fields)),
             np.zeros((WORK_ROWS, max(n_sums, 6))),
             np.empty((size + len(starts.moves), n + 2)),

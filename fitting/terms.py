@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from matric.fitting.coordinates import symbol
-from matric.fitting.native.kernels import kernel_address
+from matric.fitting.native.machine_code import kernel_address
 from matric.fitting.points import Points
 from matric.fitting.settings import Settings
 from matric.hydraulics.definition import Definition, Parameter, Values

@@ -1,6 +1,6 @@
 """The analyses that rest on fits of the retention curve.
 
-Each imports the solver when it runs, so that reading the registry does not wait for numba.
+Each imports the solver when it runs, so that reading the registry does not wait for LLVM.
 """
 
 from collections.abc import Callable

@@ -1,6 +1,7 @@
 """The compiled part of the solver.
 
-`kernels` turns a model's equations into SIMD machine code that sums the normal equations over a
-curve. `linear`, `descent` and `race`, compiled once by numba, call any such kernel through its
-address.
+`lowering` turns a model's equations into a kernel: SIMD code that sums the normal equations over a
+curve. `linear`, `descent` and `race` are plain Python that calls any such kernel through its
+address; `translation` turns them into LLVM's language, and says which Python they may use.
+`machine_code` compiles both, and keeps the result on disk.
 """

@@ -7,8 +7,11 @@ and stands in for a parameter that a model lacks.
 import math
 from typing import NamedTuple
 
-from matric.fitting.native.jit import call_kernel, inner
+from matric.fitting.native.entry import call_kernel
 from matric.hydraulics.arrays import Floats, Integers
+
+LANES = 8
+"""How many points a kernel takes at once, and so the size of a block."""
 
 
 class Curve(NamedTuple):
@@ -35,7 +38,6 @@ SUMS, TRIAL_SUMS, TRIAL, STEP, IS_FREE, LOW, HIGH, FACTOR, OVERSHOOT, SAVED_SUMS
 WORK_ROWS = 10
 
 
-@inner
 def accumulate(curve: Curve, u: Floats, sums: Floats) -> float:
     n = len(u) - 1
     for i in range(1 + n + n * (n + 1) // 2):
@@ -47,12 +49,10 @@ def accumulate(curve: Curve, u: Floats, sums: Floats) -> float:
     return float(sums[0]) if sums[0] < math.inf else math.inf
 
 
-@inner
 def clip(value: float, low: float, high: float) -> float:
     return low if value < low else high if value > high else value
 
 
-@inner
 def copy(source: Floats, target: Floats, count: int) -> None:
     for i in range(count):
         target[i] = source[i]

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from matric.fitting.native.curve import (
     FACTOR,
     HIGH,
@@ -20,7 +18,6 @@ from matric.fitting.native.curve import (
     clip,
     copy,
 )
-from matric.fitting.native.jit import inner
 from matric.fitting.native.linear import project
 from matric.hydraulics.arrays import Floats
 
@@ -32,7 +29,6 @@ CORRECTING_CAUTION = 30.0
 """So much more damping leaves only the steep way back down to a valley's floor."""
 
 
-@inner
 def _solve_free(curve: Curve, n: int, caution: float) -> None:
     """Solve the damped normal equations for the free steps, by LDLᵀ. The other steps are given."""
     work = curve.work
@@ -73,7 +69,6 @@ def _solve_free(curve: Curve, n: int, caution: float) -> None:
                     step[i] -= factor[j * (j + 1) // 2 + i] * step[j]
 
 
-@inner
 def _propose(curve: Curve, u: Floats, caution: float) -> float:
     """Put a step within the bounds in STEP, and return the fall in cost that it promises."""
     work, n = curve.work, len(u) - 1
@@ -105,14 +100,13 @@ def _propose(curve: Curve, u: Floats, caution: float) -> float:
     return fall
 
 
-@inner
 def _propose_ordered(curve: Curve, u: Floats, caution: float) -> float:
     """As `_propose`; where θr would pass θs, a stiff spring makes the two move together."""
     work, n = curve.work, len(u) - 1
     dry, wet = curve.pairs[0, 0], curve.pairs[0, 1]
     gap, sums, saved = u[wet] - u[dry], work[SUMS], work[TRIAL_SUMS]
     fall = 0.0
-    for has_spring in (False, True):
+    for has_spring in range(2):
         fall = _propose(curve, u, caution)
         if has_spring:
             copy(saved, sums, 1 + n + n * (n + 1) // 2)
@@ -128,7 +122,6 @@ def _propose_ordered(curve: Curve, u: Floats, caution: float) -> float:
     return fall
 
 
-@inner
 def _take_step(curve: Curve, u: Floats) -> bool:
     """Put u + STEP in TRIAL. False if the step is too long to be worth evaluating."""
     work, is_short = curve.work, True
@@ -143,7 +136,6 @@ def _take_step(curve: Curve, u: Floats) -> bool:
     return is_short
 
 
-@inner
 def descend(
     curve: Curve,
     u: Floats,
@@ -185,8 +177,9 @@ def descend(
             else:
                 found = accumulate(curve, trial, work[TRIAL_SUMS])
         if found < cost:
-            gain = (cost - found) / promised
-            caution = max(caution * max(0.2, 1 - (2 * gain - 1) ** 3), 1e-10)
+            # From -1 for no gain to 1 for all that was promised.
+            merit = 2 * ((cost - found) / promised) - 1
+            caution = max(caution * max(0.2, 1 - merit * merit * merit), 1e-10)
             copy(trial, u, n)
             cost, is_correcting = found, False
             if not curve.is_separable:
@@ -202,4 +195,4 @@ def descend(
             if is_correcting:
                 copy(work[SAVED_SUMS], sums, n_sums)
             caution, is_correcting = 6 * caution, False
-    return cost if np.isfinite(cost) else math.inf
+    return cost if abs(cost) < math.inf else math.inf

@@ -12,16 +12,14 @@ from matric.fitting.native.curve import (
     clip,
     copy,
 )
-from matric.fitting.native.jit import call_kernel, inner
+from matric.fitting.native.entry import call_kernel
 from matric.hydraulics.arrays import Floats
 
 
-@inner
 def _along(slope: float, curvature: float, low: float, high: float) -> float:
     return clip(-slope / (curvature + 1e-300), low, high)
 
 
-@inner
 def _solve_pair(
     sums: Floats, size: int, u: Floats, a: int, b: int, work: Floats, is_ordered: bool
 ) -> float:
@@ -60,13 +58,12 @@ def _solve_pair(
     return float(sums[0] + best)
 
 
-@inner
 def _eliminate_weights(sums: Floats, size: int) -> None:
     """Reduce a quadratic in `size` parameters to the first two, with the others at their best."""
     for k in range(size - 1, 1, -1):
         row = 1 + size + k * (k + 1) // 2
         sums[row + k] = sums[row + k] * (1 + 1e-10) + 1e-300
-        sums[0] -= sums[1 + k] ** 2 / sums[row + k]
+        sums[0] -= sums[1 + k] * sums[1 + k] / sums[row + k]
         for i in range(k):
             factor = sums[row + i] / sums[row + k]
             sums[1 + i] -= factor * sums[1 + k]
@@ -74,7 +71,6 @@ def _eliminate_weights(sums: Floats, size: int) -> None:
                 sums[1 + size + i * (i + 1) // 2 + j] -= factor * sums[row + j]
 
 
-@inner
 def _restore_weights(curve: Curve, u: Floats, reduced: Floats, old_span: float) -> bool:
     """Set the weights that go with the steps of θr and θs in STEP, if they are within bounds.
 
@@ -98,7 +94,6 @@ def _restore_weights(curve: Curve, u: Floats, reduced: Floats, old_span: float) 
     return True
 
 
-@inner
 def project(curve: Curve, u: Floats) -> float:
     """Set the linear parameters to their best values for the others, and return the cost.
 

@@ -9,7 +9,8 @@ from typing import Any
 
 from llvmlite import ir
 
-from matric.fitting.native.vectors import DOUBLES, LANES, OPERATIONS, Vector, broadcast, constant
+from matric.fitting.native.curve import LANES
+from matric.fitting.native.vectors import DOUBLES, OPERATIONS, Vector, broadcast, constant
 from matric.hydraulics.symbolic.calculus import Iteration, Quadrature
 from matric.hydraulics.symbolic.expression import Expr, in_order, variable
 

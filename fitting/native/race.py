@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from matric.fitting.native.curve import HIGH, LOW, SUMS, Curve, accumulate, clip
 from matric.fitting.native.descent import descend
-from matric.fitting.native.jit import entry, inner
+from matric.fitting.native.entry import compiled
 from matric.fitting.native.linear import project
 from matric.hydraulics.arrays import Floats, Integers
 
@@ -56,13 +56,11 @@ _INSIDE = 1e-12
 """How far inside its interval a parameter stays, so that its derivative is that interval's."""
 
 
-@inner
 def _open_bounds(batch: Batch, index: int, work: Floats) -> None:
     for i in range(batch.lower.shape[1]):
         work[LOW, i], work[HIGH, i] = batch.lower[index, i], batch.upper[index, i]
 
 
-@inner
 def _confine(batch: Batch, index: int, work: Floats, u: Floats) -> None:
     """Narrow the bounds to the intervals between corners that hold u, where the cost is smooth."""
     for k, slot in enumerate(batch.corner_slots):
@@ -76,7 +74,6 @@ def _confine(batch: Batch, index: int, work: Floats, u: Floats) -> None:
         work[LOW, slot], work[HIGH, slot], u[slot] = low, high, clip(u[slot], low, high)
 
 
-@inner
 def _refine(
     batch: Batch, index: int, curve: Curve, u: Floats, plan: Floats, to_beat: float
 ) -> float:
@@ -98,7 +95,6 @@ def _refine(
     return cost
 
 
-@inner
 def _select(field: Floats, first: int, end: int, keep: int) -> int:
     """Move the best `keep` distinct rows of a range to its front. Returns the range's new end."""
     for place in range(first, min(end, first + keep)):
@@ -114,7 +110,6 @@ def _select(field: Floats, first: int, end: int, keep: int) -> int:
     return min(end, first + keep)
 
 
-@inner
 def _line_up(batch: Batch, index: int, curve: Curve, starts: Starts, field: Floats) -> int:
     """Fill the field with starts, each row its parameters and then its cost."""
     count, width = 0, batch.lower.shape[1]
@@ -136,7 +131,7 @@ def _line_up(batch: Batch, index: int, curve: Curve, starts: Starts, field: Floa
     return count
 
 
-@entry
+@compiled
 def race(
     batch: Batch,
     starts: Starts,

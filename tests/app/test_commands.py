@@ -22,9 +22,7 @@ def test_help_and_sql_import_neither_prefect_nor_the_solver(duckdb_store, argume
     imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr
     assert "typer" in imported
     assert not [
-        name
-        for name in ("prefect", "numba", "llvmlite", "matric.fitting")
-        if f" {name}" in imported
+        name for name in ("prefect", "llvmlite", "matric.fitting") if f" {name}" in imported
     ]
 
 

@@ -144,7 +144,9 @@ def test_dask_survives_a_dead_worker(api, duckdb_store, tmp_path_factory):
         started(*MATRIC, *fit, "--dask", address) as run,
     ):
         # The solver is loaded with the first batch, so the worker dies with one in hand.
-        wait_for(lambda: any("numba" in m.path for m in psutil.Process(doomed.pid).memory_maps()))
+        wait_for(
+            lambda: any("llvmlite" in m.path for m in psutil.Process(doomed.pid).memory_maps())
+        )
         doomed.kill()
         err = run.communicate()[1]
     assert run.returncode == 0 and not re.search(NOISE, err), err
