@@ -15,10 +15,12 @@ import reading
 import recommendation
 import scale
 import speed
+import start_up
 import survey
 
 STANDARD = {
     "speed": speed.against_unsatfit,
+    "start-up": start_up.one_curve,
     "run": scale.whole_run,
     "long-curve": speed.long_curve,
     "recommendation": recommendation.beyond_the_data,

@@ -8,8 +8,8 @@ from pathlib import Path
 from matric.hydraulics.flags import FLAGS
 from matric.hydraulics.registry import MODELS
 from matric.schema import views
+from matric.schema.rules import RULES
 from matric.schema.store import Store
-from matric.schema.views.rules import RULES
 
 
 def _table(*rows):

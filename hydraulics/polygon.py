@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import isotonic_regression
 
 from matric.hydraulics.arrays import Floats, as_floats, as_suction
 from matric.hydraulics.errors import InputError, unknown
@@ -124,6 +123,9 @@ def polygon(suction_cm: ArrayLike, theta: ArrayLike) -> Polygon:
     neighbours (isotonic regression). The integrals diverge at zero suction, so such a point moves
     to half the next suction. The inflection is the wet end of the side steepest in θ against ψ.
     """
+    # It is slow to import, and few fits need a polygon.
+    from scipy.optimize import isotonic_regression
+
     h, measured = as_suction(suction_cm), as_floats(theta, "theta")
     if h.shape != measured.shape or h.ndim != 1 or not np.isfinite(h + measured).all():
         raise InputError("suction_cm and theta must be equally long, and without gaps.")

@@ -5,9 +5,6 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
-
 
 def printable(text: str) -> str:
     """Text from a file must not be able to steer the terminal."""
@@ -26,6 +23,9 @@ def counted(number: int, noun: str) -> str:
 def progress(label: str, total: int) -> Iterator[Callable[[int], None]]:
     """A bar on a terminal; elsewhere a line for each tenth of the way."""
     if sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import MofNCompleteColumn, Progress
+
         columns = (*Progress.get_default_columns(), MofNCompleteColumn())
         with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
             task = bar.add_task(label, total=total)

@@ -8,8 +8,8 @@ from matric.hydraulics.fitted import FittedModel
 from matric.pipeline.stages.fits.batch import KEY, Batch
 from matric.pipeline.stages.fits.compute import compute
 from matric.schema.records import Load
-from matric.schema.results import Task
 from matric.schema.stored_fits import fitted_models
+from matric.schema.tasks import Task
 
 
 def fit_load(

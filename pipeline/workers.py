@@ -11,7 +11,7 @@ import pandas as pd
 
 from matric.pipeline.stages.fits.batch import Batch
 from matric.pipeline.stages.predictions.predicting import SoilsToPredict, predict_batch
-from matric.schema.results import Results
+from matric.schema.tasks import Results
 
 T = TypeVar("T")
 T_co = TypeVar("T_co", covariant=True)

@@ -15,7 +15,7 @@ from matric.reports.intervals.bootstrap import Sample
 from matric.reports.intervals.contests import ROUNDING, TIED
 from matric.reports.intervals.units import Units
 from matric.schema import frames
-from matric.schema.views.rules import CONSTANTS
+from matric.schema.rules import CONSTANTS
 
 LOWER, HIGHER = "ours lower", "ours higher"
 KEYS = ["dataset", "publisher", "model", "objective", "config", "quantity"]

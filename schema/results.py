@@ -1,8 +1,6 @@
 """Finding the fits that are missing, and storing finished ones."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -10,34 +8,12 @@ import sqlalchemy as sa
 
 from matric.hydraulics.errors import unknown
 from matric.schema import frames
+from matric.schema.rules import CROWDED_POINTS
 from matric.schema.tables import parameter_records, result_records
-from matric.schema.views.rules import CROWDED_POINTS
+from matric.schema.tasks import Results, Task
 
 SLOT = ["data_hash", "setting", "branch", "model", "objective", "config"]
 """A slot holds one current result."""
-
-
-@dataclass(frozen=True)
-class Task:
-    """One kind of result that is wanted for many curves."""
-
-    model: str
-    objective: str
-    config: str
-    settings: str
-    solver_version: int
-    scope: Literal["retention", "crowded", "every", "first"]
-    """The curves with retention points, those with many, all curves, or one branch of each soil
-    and setting."""
-    is_analysis: bool = False
-
-
-@dataclass(frozen=True)
-class Results:
-    """Rows of `result_records` and `parameter_records`, joined by provisional `fit_id`s."""
-
-    fits: pd.DataFrame
-    parameters: pd.DataFrame
 
 
 def _missing(tasks: Sequence[Task], soils: str) -> tuple[str, dict[str, object]]:

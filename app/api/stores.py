@@ -126,7 +126,8 @@ def load_model(
     from matric.api.results import Fit
     from matric.hydraulics.errors import InputError
     from matric.schema import frames
-    from matric.schema.stored_fits import choose_fits, measured
+    from matric.schema.chosen_fits import choose_fits
+    from matric.schema.stored_fits import measured
 
     with Store(db).open_existing().reading() as connection:
         rows, (found,) = choose_fits(connection, soils=[str(soil)], model=model, **choice)

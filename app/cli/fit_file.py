@@ -16,8 +16,8 @@ from matric.pipeline.progress import say
 from matric.pipeline.stages.loads.describing import describe
 from matric.pipeline.stages.loads.ingest_stage import Ingested, good_loads
 from matric.schema.records import Load
+from matric.schema.rules import CROWDED_POINTS
 from matric.schema.stored_fits import measured
-from matric.schema.views.rules import CROWDED_POINTS
 
 _CURVE = ["dataset", "code", "setting", "branch"]
 

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
-from pyarrow import ArrowException, parquet
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from matric.hydraulics.errors import InputError
@@ -96,6 +95,8 @@ def _frame_grid(source: Source, frame: pd.DataFrame) -> Grid:
 
 
 def _parquet(source: Source) -> Grid:
+    from pyarrow import ArrowException, parquet
+
     try:
         file = parquet.ParquetFile(io.BytesIO(source.content))
         limits.check_shape(source.name, file.metadata.num_rows, file.metadata.num_columns)

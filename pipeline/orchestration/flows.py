@@ -22,8 +22,8 @@ from matric.pipeline.stages.fits.batch import Batch
 from matric.pipeline.stages.fits.plan import FitOptions
 from matric.pipeline.stages.predictions.predicting import SoilsToPredict, predict_batch
 from matric.pipeline.workers import Pending
-from matric.schema.results import Results
 from matric.schema.store import Store
+from matric.schema.tasks import Results
 
 _stores: dict[str, Store] = {}
 """Stores by their names without a password, which is all that Prefect is given."""

@@ -12,8 +12,8 @@ from matric.hydraulics.errors import InputError
 from matric.hydraulics.fitted import FittedModel
 from matric.hydraulics.model import lacking_for_conductivity, with_defaults
 from matric.hydraulics.registry import definition_of
+from matric.schema.chosen_fits import choose_fits
 from matric.schema.store import Store
-from matric.schema.stored_fits import choose_fits
 
 
 @dataclass(frozen=True)

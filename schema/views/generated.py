@@ -9,8 +9,7 @@ from matric.hydraulics.infiltration import Conditions, power_curve_stages
 from matric.hydraulics.models.power import REGRESSION_RANGE_CM
 from matric.hydraulics.symbolic.expression import Expr
 from matric.hydraulics.texture import CLASSES
-from matric.schema import predicted_curves, prediction_errors
-from matric.schema.views import rules
+from matric.schema import predicted_curves, prediction_errors, rules
 
 SMALL_CLASS = 5
 """A texture class with fewer soils than this is marked, and has no say in a correlation."""

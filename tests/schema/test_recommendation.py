@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import matric
+from matric.schema.chosen_fits import choose_fits
+from matric.schema.rules import PREFERENCE, RULES
 from matric.schema.store import Store
-from matric.schema.stored_fits import choose_fits
-from matric.schema.views.rules import PREFERENCE, RULES
 from support import unsoda
 from support.soils import LOAM, SUCTIONS, van_genuchten
 

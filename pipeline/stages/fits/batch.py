@@ -9,7 +9,7 @@ import pandas as pd
 from matric.fitting.curves import Curves
 from matric.hydraulics.arrays import Integers
 from matric.schema.records import CURVE, QUANTITIES
-from matric.schema.results import Task
+from matric.schema.tasks import Task
 
 KEY = ["soil_id", *CURVE]
 _PROPERTIES = ["porosity", "theta_sat", "ks_cm_day", "is_rocky", "is_holtan"]

@@ -14,7 +14,7 @@ from matric.hydraulics.registry import definition_of
 from matric.pipeline.stages.fits import rows
 from matric.pipeline.stages.fits.batch import KEY, Batch
 from matric.pipeline.stages.fits.rows import Rows
-from matric.schema.results import Results, Task
+from matric.schema.tasks import Results, Task
 
 _IDENTITY = ("model", "objective", "config", "settings", "solver_version", "is_analysis")
 

@@ -19,8 +19,8 @@ from matric.pipeline.stages.fits.plan import DEFAULT, FitOptions
 from matric.pipeline.stages.predictions.predict_stage import Predicted
 from matric.pipeline.workers import Workers, in_order
 from matric.schema import frames, results
-from matric.schema.results import Results, Task
 from matric.schema.runs import Run
+from matric.schema.tasks import Results, Task
 
 BATCH_WORK = 250_000
 """Points × results in a batch: a few seconds, beside which the cost of a task and a commit is

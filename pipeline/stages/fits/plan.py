@@ -10,8 +10,8 @@ from matric.fitting.settings import BALANCED, Settings
 from matric.hydraulics.errors import InputError, unknown
 from matric.hydraulics.infiltration import Conditions
 from matric.hydraulics.registry import MODELS, definition_of
-from matric.schema.results import Task
-from matric.schema.views.rules import PREFERENCE
+from matric.schema.rules import PREFERENCE
+from matric.schema.tasks import Task
 
 DEFAULT = "default"
 

@@ -1,7 +1,7 @@
 """The prior and the field capacity: what a run is given, and what the store remembers.
 
 The store keeps a copy of a prior's file, so that later runs need neither the option nor the file.
-Every command reads its options, so the prediction is imported only when a prior is.
+Every command reads its options, so the prediction and the store are imported only when needed.
 """
 
 import tempfile
@@ -9,13 +9,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import sqlalchemy as sa
-
 from matric.hydraulics.errors import InputError
 from matric.hydraulics.flags import FIELD_CAPACITY_CM
-from matric.schema import frames
 
 if TYPE_CHECKING:
+    import sqlalchemy as sa
+
     from matric.prediction import Prior
 
 BUILT_IN = "built-in"
@@ -32,14 +31,18 @@ class Choice:
     field_capacity_cm: float = FIELD_CAPACITY_CM
 
     @classmethod
-    def stored(cls, connection: sa.Connection) -> "Choice":
+    def stored(cls, connection: "sa.Connection") -> "Choice":
+        from matric.schema import frames
+
         return cls(
             frames.option(connection, "prior") or BUILT_IN,
             frames.option(connection, "prior_document") or "",
             float(frames.option(connection, "field_capacity_cm") or FIELD_CAPACITY_CM),
         )
 
-    def keep(self, connection: sa.Connection) -> None:
+    def keep(self, connection: "sa.Connection") -> None:
+        from matric.schema import frames
+
         for name, value in vars(self).items():
             frames.set_option(connection, name, value)
 

@@ -1,4 +1,4 @@
-"""The rules of the recommendation, which `recommendation.sql` applies.
+"""The rules of the recommendation, which `views/recommendation.sql` applies.
 
 They read only what a store has always held, so old fits need not be made again.
 """
