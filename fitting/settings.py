@@ -3,10 +3,10 @@
 import json
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from matric.hydraulics.definition import Definition, Parameter
+from matric.hydraulics.definition import Bounds, Definition, Parameter
 from matric.hydraulics.errors import InputError, unknown
 from matric.hydraulics.model import check_together, check_value
 
@@ -85,6 +85,24 @@ class Settings:
             if name not in ("fix", "bounds")
         ]
         return ",".join(parts) or "default"
+
+    def holding(self, held: Bounds) -> "Settings":
+        """With these bounds in place of what was said of the same parameters or their modes.
+
+        Two like ends fix a parameter.
+        """
+
+        def is_kept(name: str) -> bool:
+            return name not in held and name.rstrip("123") not in held
+
+        fix = {name: value for name, value in self.fix.items() if is_kept(name)}
+        bounds = {name: ends for name, ends in self.bounds.items() if is_kept(name)}
+        for name, (low, high) in held.items():
+            if low == high:
+                fix[name] = low
+            else:
+                bounds[name] = (low, high)
+        return replace(self, fix=fix, bounds=bounds)
 
     def fixed(self, parameter: Parameter) -> float | str | None:
         return self.fix.get(parameter.name, self.fix.get(parameter.family))

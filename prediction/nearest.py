@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import least_squares, lsq_linear
 
 from matric.hydraulics.arrays import Floats
-from matric.hydraulics.definition import KS, Definition
+from matric.hydraulics.definition import KS, Bounds, Definition
 from matric.hydraulics.errors import InputError, MatricError
 from matric.hydraulics.flags import WILTING_POINT_CM
 from matric.hydraulics.model import Model, model
@@ -39,10 +39,12 @@ class NearestModel(Model):
     """From the predicted K, from 6 cm until the model has drained or K is below 10⁻⁵ cm/day."""
 
 
-def nearest_models(name: str, wet: Floats, log_k: Floats) -> list[NearestModel]:
+def nearest_models(
+    name: str, wet: Floats, log_k: Floats, held: Bounds | None = None
+) -> list[NearestModel]:
     """For rows of spline coefficients. θ decides the shape alone; K then gives `ks` and `l`.
 
-    `ks` is what matches the unsaturated K, but no more than ten times the predicted Ks.
+    `held` keeps parameters within bounds, or at a value if both ends are the same.
     """
     definition = definition_of(name)
     if definition.has_vapour or not definition.has_theory:
@@ -50,24 +52,35 @@ def nearest_models(name: str, wet: Floats, log_k: Floats) -> list[NearestModel]:
             f"A prediction cannot become {name}: choose a model without vapour or Gardner's K."
         )
     theta = theta_of(CURVE.at(wet, SUCTIONS_CM))
-    shapes = _shapes(definition, theta) if len(theta) else []
+    shapes = _shapes(definition, theta, held or {}) if len(theta) else []
     found = []
-    for shape, own_theta, own_k in zip(shapes, theta, CURVE.at(log_k, SUCTIONS_CM), strict=True):
-        used = np.flatnonzero(SUCTIONS_CM >= MATRIX_CM)
-        is_wet = _model(name, shape).saturation(SUCTIONS_CM) > DRAINED
-        used = used[: max(_FEWEST_K, int((is_wet & (own_k > NEGLIGIBLE_LOG_K))[used].sum()))]
-        flow, rmse_k = _flow(definition, shape, SUCTIONS_CM[used], own_k[used], own_k[0] + 1)
+    for shape, own_theta, own_k in zip(shapes, theta, log_k, strict=True):
+        flow, rmse_k = nearest_flow(name, shape, own_k, held or {})
         whole = _model(name, shape | flow)
         rmse_theta = float(np.sqrt(np.mean((whole.theta(SUCTIONS_CM) - own_theta) ** 2)))
         found.append(NearestModel(whole.name, whole.parameters, whole.theory, rmse_theta, rmse_k))
     return found
 
 
+def nearest_flow(
+    name: str, shape: dict[str, float], log_k: Floats, held: Bounds
+) -> tuple[dict[str, float], float]:
+    """The parameters of K that bring a retention curve nearest to a predicted K, and their RMSE.
+
+    `ks` is what matches the unsaturated K, but no more than ten times the predicted Ks.
+    """
+    wanted = CURVE.at(log_k, SUCTIONS_CM)
+    used = np.flatnonzero(SUCTIONS_CM >= MATRIX_CM)
+    is_wet = _model(name, shape).saturation(SUCTIONS_CM) > DRAINED
+    used = used[: max(_FEWEST_K, int((is_wet & (wanted > NEGLIGIBLE_LOG_K))[used].sum()))]
+    return _flow(definition_of(name), shape, SUCTIONS_CM[used], wanted[used], wanted[0] + 1, held)
+
+
 def _model(name: str, parameters: dict[str, float]) -> Model:
     return model(name, theory=None, **parameters)
 
 
-def _shapes(definition: Definition, theta: Floats) -> list[dict[str, float]]:
+def _shapes(definition: Definition, theta: Floats, held: Bounds) -> list[dict[str, float]]:
     # The solver takes seconds to import, and most predictions never need it.
     from matric.fitting.curves import Curves
     from matric.fitting.settings import Settings
@@ -76,7 +89,7 @@ def _shapes(definition: Definition, theta: Floats) -> list[dict[str, float]]:
     n = len(theta)
     columns = {"suction_cm": np.tile(SUCTIONS_CM, n), "theta": theta.ravel()}
     curves = Curves.from_columns(n, np.repeat(np.arange(n), len(SUCTIONS_CM)), columns, {})
-    solver = Solver(curves, Settings(bounds=_bounds(definition)))
+    solver = Solver(curves, Settings(bounds=_bounds(definition)).holding(held))
     values = solver.solve(definition, "retention").values
     table = np.column_stack([values[name] for name in definition.names])
     if not np.isfinite(table).all():
@@ -100,6 +113,7 @@ def _flow(
     suction_cm: Floats,
     log_k: Floats,
     highest_log_ks: float,
+    held: Bounds,
 ) -> tuple[dict[str, float], float]:
     """The parameters of K, with their RMSE. K = Ks [(1 − ω) pores Se^l + ω film]."""
     h = np.concatenate([suction_cm, _WHOLE_RANGE_CM])
@@ -112,8 +126,10 @@ def _flow(
     pores = log_relative(l=0.0)
     log_se = log_relative(l=1.0) - pores
     usual_l = definition.theory.l
-    low = [np.log10(KS.low), _lowest_l(definition, pores[rest], log_se[rest])]
-    high = [min(max(highest_log_ks, low[0] + 1), np.log10(KS.high)), _HIGHEST_L]
+    least_ks, most_ks = np.log10(np.clip(held.get("ks", (0, np.inf)), KS.low, KS.high))
+    least_l = held["l"][0] if "l" in held else -np.inf
+    low = [least_ks, max(least_l, _lowest_l(definition, pores[rest], log_se[rest]))]
+    high = [min(max(highest_log_ks, least_ks + 1), most_ks), _HIGHEST_L]
     pores, log_se = np.maximum(pores[compared], -30), log_se[compared]
     # Where Se hardly falls, K does not tell l, which then stays near its usual value.
     design = np.vstack([np.column_stack([np.ones(len(log_k)), log_se]), [0, _PULL_ON_L]])
@@ -131,7 +147,8 @@ def _flow(
             return np.append(log_ks + np.log10(relative) - log_k, _PULL_ON_L * (l - usual_l))
 
         # The film carries the dry end, and Se^l with l below zero has no value at oven dryness.
-        bounds = ([low[0], 0, np.log10(omega.low)], [*high, np.log10(omega.high)])
+        least, most = np.log10(held.get(omega.name, (omega.low, omega.high)))
+        bounds = ([low[0], 0, least], [*high, most])
         starts = np.clip([[found[0], usual_l, np.log10(seed)] for seed in omega.seeds], *bounds)
         tries = [least_squares(with_film, start, bounds=bounds) for start in starts]
         found = min(tries, key=lambda one: one.cost).x

@@ -19,6 +19,7 @@ from matric.prediction.nearest import NearestModel, nearest_models
 from matric.prediction.prior import Prior
 from matric.prediction.retention import curves_of, physical
 from matric.prediction.spline import BAND, CURVE, band, falling
+from matric.prediction.spline_curves import SplineCurves
 from matric.prediction.summary import Summary, WaterHolding, spreads_for, variance_in_band
 from matric.prediction.variables import observe
 
@@ -87,8 +88,8 @@ class Prediction:
 
     def as_model(self, name: str = "vg_mualem") -> NearestModel:
         """The model of that family nearest to the predicted curves, with `ks` and `l`."""
-        wet, log_k = self._summary.coefficients, self._conductivity.curve.mean
-        return nearest_models(name, wet[None], log_k[None])[0]
+        curves = central_curves(self)
+        return nearest_models(name, curves.wet[None], curves.log_k[None])[0]
 
     def sample(self, n: int, seed: int = 0, model: str = "vg_mualem") -> list[NearestModel]:
         """Plausible soils, each the model nearest to a draw of θ(h) with its K(h).
@@ -98,7 +99,11 @@ class Prediction:
         for name, value in (("n", n), ("seed", seed)):
             if not isinstance(value, Integral) or value < 0:
                 raise InputError(f"{name} must be a whole number, zero or more, not {value!r}.")
-        scores = np.random.default_rng(seed).standard_normal((n, 2, CURVE.size))
+        return nearest_models(model, *self._draw(n, np.random.default_rng(seed)))
+
+    def _draw(self, n: int, random: np.random.Generator) -> tuple[Floats, Floats]:
+        """Rows of the coefficients of wetness and of log K."""
+        scores = random.standard_normal((n, 2, CURVE.size))
         retention, flow = self._retention, self._conductivity
         wet = retention.mean + scores[:, 0] @ root(retention.covariance).T
         variances, axes = np.linalg.eigh(
@@ -106,7 +111,7 @@ class Prediction:
         )
         own = (axes * np.sqrt(np.maximum(variances, 0))) @ axes.T
         log_k = flow.curve.mean + scores[:, 0] @ flow.by_retention.T + scores[:, 1] @ own
-        return nearest_models(model, physical(wet), falling(log_k, LEAST_SLOPE))
+        return physical(wet), falling(log_k, LEAST_SLOPE)
 
     @cached_property
     def _retention(self) -> Gaussian:
@@ -129,3 +134,11 @@ class Prediction:
         if self.flags:
             lines.append(f"  flags: {', '.join(self.flags)}")
         return "\n".join(lines) + ">"
+
+
+def central_curves(prediction: Prediction) -> SplineCurves:
+    return SplineCurves(prediction._summary.coefficients, prediction._conductivity.curve.mean)
+
+
+def drawn_curves(prediction: Prediction, n: int, random: np.random.Generator) -> list[SplineCurves]:
+    return list(map(SplineCurves, *prediction._draw(n, random)))
