@@ -10,7 +10,7 @@ from pathlib import Path
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
 
 from matric.api.options import read_options
-from matric.pipeline.stages.loads.ingest_stage import good_loads
+from matric.pipeline.stages.loads.gathering import good_loads
 from matric.pipeline.training import soils_of_loads
 from matric.prediction import learn
 from matric.prediction.prior import BUILT_IN

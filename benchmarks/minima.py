@@ -16,7 +16,7 @@ from matric.fitting.solve import Solver
 from matric.hydraulics.composition.shapes import SHAPES
 from matric.hydraulics.registry import MODELS, definition_of
 from matric.pipeline.stages.fits.batch import Batch
-from matric.pipeline.stages.loads.ingest_stage import good_loads
+from matric.pipeline.stages.loads.gathering import good_loads
 from support import combinations as parts
 from support import oracle, unsoda
 

@@ -14,7 +14,7 @@ from matric.pipeline.stages.fits import fit_stage
 from matric.pipeline.stages.fits.fit_stage import Fitted
 from matric.pipeline.stages.fits.plan import FitOptions
 from matric.pipeline.stages.loads import ingest_stage
-from matric.pipeline.stages.loads.ingest_stage import Ingested
+from matric.pipeline.stages.loads.gathering import Ingested
 from matric.pipeline.stages.predictions import predict_stage
 from matric.pipeline.stages.predictions.predict_options import PredictOptions
 from matric.pipeline.stages.predictions.predict_stage import Predicted

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from matric.api.results import Fit
     from matric.pipeline.job import Job, Summary
     from matric.pipeline.stages.fits.fit_stage import Fitted
-    from matric.pipeline.stages.loads.ingest_stage import Ingested
+    from matric.pipeline.stages.loads.gathering import Ingested
 
 _Path = str | os.PathLike[str]
 REPORT_FOLDER = "matric-report"

@@ -14,7 +14,7 @@ from matric.hydraulics.infiltration import Conditions
 from matric.hydraulics.registry import MODELS, definition_of
 from matric.pipeline.progress import say
 from matric.pipeline.stages.loads.describing import describe
-from matric.pipeline.stages.loads.ingest_stage import Ingested, good_loads
+from matric.pipeline.stages.loads.gathering import Ingested, good_loads
 from matric.schema.records import Load
 from matric.schema.rules import CROWDED_POINTS
 from matric.schema.stored_fits import measured

@@ -68,7 +68,7 @@ def ingest(
     from matric.cli.output import as_table
     from matric.pipeline.progress import printable
     from matric.pipeline.stages.loads.describing import describe
-    from matric.pipeline.stages.loads.ingest_stage import Ingested, good_loads
+    from matric.pipeline.stages.loads.gathering import Ingested, good_loads
 
     outcome = Ingested()
     for load in good_loads(paths, read_options(parsed(options)), outcome.errors):

@@ -19,7 +19,7 @@ from matric.hydraulics.registry import definition_of
 from matric.ingest.options import ReadOptions, parse_suction
 from matric.pipeline.progress import say
 from matric.pipeline.stages.loads.describing import describe
-from matric.pipeline.stages.loads.ingest_stage import Ingested, good_loads
+from matric.pipeline.stages.loads.gathering import Ingested, good_loads
 from matric.pipeline.stages.predictions import soil_evidence
 from matric.pipeline.stages.predictions.predict_options import PredictOptions
 from matric.pipeline.stages.predictions.soil_evidence import Points

@@ -26,6 +26,13 @@ def test_help_and_sql_import_neither_prefect_nor_the_solver(duckdb_store, argume
     ]
 
 
+def test_fitting_a_file_waits_for_no_library_that_it_does_not_use():
+    command = [sys.executable, "-X", "importtime", "-m", "matric", "fit-file", soils.write()]
+    imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    unused = ("sqlalchemy", "duckdb", "scipy.optimize", "matplotlib", "prefect", "rich")
+    assert " llvmlite" in imported and not [name for name in unused if f" {name}" in imported]
+
+
 @pytest.mark.parametrize("name", [c.name or c.callback.__name__ for c in app.registered_commands])
 def test_each_command_has_an_example(cli, name):
     assert f"  matric {name}" in cli(name, "--help").out

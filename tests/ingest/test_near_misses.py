@@ -6,7 +6,7 @@ import pytest
 
 from matric import InputError
 from matric.api.options import read_options
-from matric.pipeline.stages.loads.ingest_stage import good_loads
+from matric.pipeline.stages.loads.gathering import good_loads
 from support.reading import assert_points, curves, load, read, refusal, warnings, workbook
 
 CURVE = [["pF", "theta"], [1, 0.4], [2, 0.3], [3, 0.2]]

@@ -7,7 +7,7 @@ from openpyxl import Workbook
 
 from matric import InputError
 from matric.api.options import read_options
-from matric.pipeline.stages.loads.ingest_stage import good_loads
+from matric.pipeline.stages.loads.gathering import good_loads
 
 EXAMPLES = Path(__file__).parents[2] / "docs/examples"
 FIXTURES = Path(__file__).parents[1] / "fixtures"
