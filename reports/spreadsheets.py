@@ -1,5 +1,6 @@
 """CSV and Excel files in which text stays text."""
 
+import math
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -39,7 +40,10 @@ def write_csv(frame: pd.DataFrame, path: Path, digits: int | None) -> None:
             )
 
 
-def write_excel(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
+def write_excel(
+    sheets: Mapping[str, pd.DataFrame], path: Path, units: Mapping[str, Mapping[str, str]]
+) -> None:
+    """`units` are by sheet and column."""
     for name, frame in sheets.items():
         if len(frame) > EXCEL_ROWS:
             raise InputError(
@@ -49,12 +53,15 @@ def write_excel(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
     for name, frame in sheets.items():
         sheet = workbook.create_sheet(name[:31])
         sheet.freeze_panes = "A2"
-        for number, column in enumerate(frame, 1):
-            sheet.column_dimensions[get_column_letter(number)].width = max(11, len(str(column)) + 3)
-        header = [_text(sheet, str(column)) for column in frame]
-        for cell in header:
-            cell.font = Font(bold=True)
+        header = []
+        for number, column in enumerate(map(str, frame), 1):
+            unit = units.get(name, {}).get(column, "")
+            width = len(f"{column} [{unit}]" if unit else column) + 3
+            sheet.column_dimensions[get_column_letter(number)].width = max(11, width)
+            header.append(_header(sheet, column, unit))
         sheet.append(header)
+        # Excel has no infinity, such as the pF of saturation. pandas reads these texts as one.
+        frame = frame.replace({math.inf: "inf", -math.inf: "-inf"})
         for row in frame.astype(object).where(frame.notna(), None).to_numpy().tolist():
             sheet.append(
                 [
@@ -63,6 +70,15 @@ def write_excel(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
                 ]
             )
     workbook.save(path)
+
+
+def _header(sheet: Any, name: str, unit: str) -> Any:
+    """The cell's format shows the unit, so that a program still finds the column by its name."""
+    cell = _text(sheet, name)
+    cell.font = Font(bold=True)
+    if unit:
+        cell.number_format = f'@" [{unit}]"'
+    return cell
 
 
 def _text(sheet: Any, text: str) -> Any:

@@ -23,9 +23,9 @@ _EXPORTED_HEADERS = (
     {"dataset", "code", "source", "location"},
     {"dataset", "code", "data_hash"},
     {"dataset", "code", "ssq_vg_free"},
-    {"dataset", "code", "wilting_point_low"},
-    {"dataset", "code", "theta_low"},
-    {"dataset", "texture", "psi_s_mean_cm"},
+    {"dataset", "code", "rests_on", "prior_digest"},
+    {"dataset", "code", "is_in_measured_range"},
+    {"dataset", "texture", "b_mean", "inflection_wetness"},
 )
 """A table with one of these sets of headers is an earlier export."""
 
