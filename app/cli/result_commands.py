@@ -72,12 +72,14 @@ _CHOICE: o.Group = {
     "ks": option(float, "--ks", "VALUE", "For soils that have no Ks, in the unit of --k-unit."),
     "bulk_density": option(float, "--bulk-density", "G_CM3", "For soils that have none (SWAP)."),
     "tabulated": option(bool, "--tabulated", None, "The HYDRUS block that goes with hydrus-table."),
+    "table": option(str, "--table", "FILE", "Your SOILPARM.TBL or NoahmpTable.TBL, for Noah."),
+    "block": option(str, "--block", "NAME", "The block of that table: STAS or STAS-RUC."),
     "suctions": option(
         list[str], "--suction", "VALUE", "Of the curve table; repeat it, or use commas."
     ),
-    "suction_unit": option(str, "--suction-unit", "UNIT", "Of the curve table. Default: cm."),
-    "theta_unit": option(str, "--theta-unit", "UNIT", "Of the curve table: fraction or percent."),
-    "k_unit": option(str, "--k-unit", "UNIT", "Of the curve table and HYDRUS. Default: cm/day."),
+    "suction_unit": option(str, "--suction-unit", "UNIT", "Of curves and results. Default: cm."),
+    "theta_unit": option(str, "--theta-unit", "UNIT", "Of these too: fraction or percent."),
+    "k_unit": option(str, "--k-unit", "UNIT", "Of these and HYDRUS. Default: cm/day."),
 }
 
 
@@ -94,7 +96,7 @@ def export(
         str,
         typer.Argument(
             metavar="FORMAT",
-            help="hydrus, hydrus-table, swap, swap-table, curves, excel or parquet.",
+            help="hydrus, hydrus-table, swap, swap-table, noah, noah-mp, curves, excel or parquet.",
         ),
     ],
     **options: Any,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from matric.hydraulics.errors import InputError, unknown
-from matric.reports.exports import curve_table, hydrus, results, swap
+from matric.reports.exports import curve_table, hydrus, noah, results, swap
 from matric.reports.exports.materials import ExportOptions, Material, materials
 from matric.schema.store import Store
 
@@ -27,10 +27,14 @@ def export(
 ) -> str | None:
     """The text, if there is no `out` to write it to. Nothing is written if any soil is refused, or
     if `guard` raises for any of the files."""
-    if form not in (*_TEXTS, *_FILES):
-        raise unknown("export format", form, (*_TEXTS, *_FILES))
+    if form not in (*_TEXTS, *_FILES, *noah.FORMATS):
+        raise unknown("export format", form, (*_TEXTS, *_FILES, *noah.FORMATS))
+    if form in noah.FORMATS:
+        return noah.export(store, form, out, options, guard)
     if out:
         guard(out)
+    if options.table or options.block:
+        raise InputError("--table and --block go with the formats noah and noah-mp.")
     if form == "excel" and out and out.suffix.lower() != ".xlsx":
         raise InputError(f"--out {out} must end in .xlsx.")
     if form in _FILES:

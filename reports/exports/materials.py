@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import pandas as pd
 
@@ -38,6 +39,8 @@ class ExportOptions:
     predicted: bool = False
     samples: int | None = None
     seed: int = 0
+    table: str | Path | None = None
+    block: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "soils", list(map(str, self.soils)))
