@@ -29,8 +29,7 @@ def binned(suction_cm: Floats, values: Floats, noise: float) -> Binned:
     order = np.lexsort((-values, suction_cm))
     x, values = position(suction_cm[order]), values[order]
     misfit = np.abs(values - _falling_median(x, values, noise))
-    # A falling line through noisy points takes up about half of their variance.
-    scatter = 2 * float(np.mean(np.minimum(misfit, 3 * np.quantile(misfit, 0.75)) ** 2))
+    scatter = _scatter(misfit)
     usual = noise**2 + scatter
     weights = 1 / (1 + (misfit**2 / usual / 4) ** 2)
     bins = np.unique(np.floor(x / BIN_DECADES), return_inverse=True)[1]
@@ -40,6 +39,13 @@ def binned(suction_cm: Floats, values: Floats, noise: float) -> Binned:
     variances = noise**2 / np.minimum(count, 1) + scatter / count
     observed = Observed(shares @ CURVE.basis(x), shares @ values, variances)
     return Binned(observed, scatter, bool(misfit.max() > _STRAY * np.sqrt(usual)))
+
+
+def _scatter(misfit: Floats) -> float:
+    if not misfit.any():
+        return 0.0
+    # A falling line through noisy points takes up about half of their variance.
+    return 2 * float(np.mean(np.minimum(misfit, 3 * np.quantile(misfit, 0.75)) ** 2))
 
 
 def _falling_median(x: Floats, values: Floats, noise: float) -> Floats:

@@ -77,7 +77,15 @@ def cases(soils: Iterable[Evidence], task: str) -> dict[int, Case]:
 
 def score(soils: Iterable[Evidence], task: str, prior: Prior | None = None) -> Score:
     """Soils that the prior has learnt from flatter it: see `Prior.has_learnt_from`."""
-    chosen = cases(soils, task)
+    return prior_on(cases(soils, task), task, prior)
+
+
+def score_baseline(soils: Iterable[Evidence], task: str, baseline: Baseline) -> Score:
+    """The baseline sees what the prior would. Soils that it has no answer to are left out."""
+    return baseline_on(cases(soils, task), task, baseline)
+
+
+def prior_on(chosen: dict[int, Case], task: str, prior: Prior | None) -> Score:
     of = TASKS[task].of
     predictions = predict_many([case.given for case in chosen.values()], prior)
     answers = {}
@@ -88,9 +96,7 @@ def score(soils: Iterable[Evidence], task: str, prior: Prior | None = None) -> S
     return _scored(TASKS[task], chosen, answers)
 
 
-def score_baseline(soils: Iterable[Evidence], task: str, baseline: Baseline) -> Score:
-    """The baseline sees what the prior would. Soils that it has no answer to are left out."""
-    chosen = cases(soils, task)
+def baseline_on(chosen: dict[int, Case], task: str, baseline: Baseline) -> Score:
     of = TASKS[task].of
     answers = {}
     for place, case in chosen.items():

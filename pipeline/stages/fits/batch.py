@@ -15,6 +15,12 @@ KEY = ["soil_id", *CURVE]
 _PROPERTIES = ["porosity", "theta_sat", "ks_cm_day", "is_rocky", "is_holtan"]
 
 
+def _labels(rows: pd.DataFrame) -> "pd.Index[int]":
+    """A number for each row's curve, since texts are slow to look up."""
+    is_lab, is_wetting = rows.setting == "lab", rows.branch == "wetting"
+    return pd.Index(4 * rows.soil_id + 2 * is_lab + is_wetting)
+
+
 class Batch:
     """Not a dataclass, which Prefect would search through and rebuild as a task's parameter."""
 
@@ -32,13 +38,12 @@ class Batch:
     @cached_property
     def keys(self) -> pd.DataFrame:
         """A row per curve, with its soil's properties."""
-        curves = self.measurements[KEY].drop_duplicates().sort_values(KEY)
+        curves = self.measurements[KEY][~_labels(self.measurements).duplicated()].sort_values(KEY)
         return curves.merge(self.soils, on="soil_id")
 
     def curve_numbers(self, rows: pd.DataFrame) -> Integers:
         """The position in `keys` of each row's curve; -1 if the batch has no such curve."""
-        index = pd.MultiIndex.from_frame(self.keys[KEY])
-        return np.asarray(index.get_indexer(pd.MultiIndex.from_frame(rows[KEY])), dtype=np.int64)
+        return np.asarray(_labels(self.keys).get_indexer(_labels(rows)), dtype=np.int64)
 
     def curves(self, source: Integers | None = None) -> Curves:
         """The batch's curves; or in each curve's place, the one that `source` names, if any."""

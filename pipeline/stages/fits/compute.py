@@ -1,9 +1,11 @@
 """Fitting a batch. It needs no store, so it can run on any worker."""
 
 import json
+from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from matric.fitting.analyses import ANALYSES
 from matric.fitting.analyses.definition import Quantities, Request, Study
@@ -13,7 +15,8 @@ from matric.fitting.solve import Solver
 from matric.hydraulics.registry import definition_of
 from matric.pipeline.stages.fits import rows
 from matric.pipeline.stages.fits.batch import KEY, Batch
-from matric.pipeline.stages.fits.rows import Rows
+from matric.pipeline.stages.fits.rows import Columns, Rows
+from matric.schema import frames
 from matric.schema.tasks import Results, Task
 
 _IDENTITY = ("model", "objective", "config", "settings", "solver_version", "is_analysis")
@@ -24,22 +27,27 @@ def compute(batch: Batch) -> Results:
     it."""
     fits, parameters, count = [], [], 0
     for own, values in _parts(batch):
-        fits.append(own.assign(fit_id=range(count, count + len(own))))
-        if len(values):
-            parameters.append(values.assign(fit_id=values.fit_id + count))
-        count += len(own)
-    none = pd.DataFrame({"fit_id": pd.array([], dtype="int64")})
-    return Results(*(pd.concat(parts or [none], ignore_index=True) for parts in (fits, parameters)))
+        fits.append(pa.table(own | {"fit_id": count + np.arange(len(own["status"]))}))
+        if values:
+            parameters.append(pa.table(values | {"fit_id": count + values["fit_id"].to_numpy()}))
+        count += len(fits[-1])
+    return Results(_joined(fits), _joined(parameters))
 
 
-def _parts(batch: Batch) -> list[tuple[pd.DataFrame, pd.DataFrame]]:
+def _joined(tables: list[Any]) -> pd.DataFrame:
+    none = pa.table({"fit_id": pa.array([], pa.int64())})
+    return frames.from_arrow(pa.concat_tables([none, *tables], promote_options="permissive"))
+
+
+def _parts(batch: Batch) -> list[tuple[Columns, Columns]]:
+    """The fits and the parameters of each task."""
     if batch.missing.empty:
         return []
     missing = batch.missing.assign(curve=batch.curve_numbers(batch.missing)).sort_values("curve")
     curves = batch.curves()
     solver = Solver(curves, Settings.from_json(_fit_settings(batch)))
     study = Study(solver, batch.keys.setting.tolist(), batch.other_setting(), batch.main_branch)
-    parts = []
+    keys, parts = {name: pa.array(batch.keys[name]) for name in (*KEY, "data_hash")}, []
     crowded = [number for number, task in enumerate(batch.tasks) if task.scope == "crowded"]
     is_crowded = np.isin(range(len(curves)), missing.curve[missing.task.isin(crowded)])
     balancing = Solver(curves.only(is_crowded), Settings(balance=True))
@@ -57,10 +65,10 @@ def _parts(batch: Batch) -> list[tuple[pd.DataFrame, pd.DataFrame]]:
             found = Rows(
                 ["failed"] * len(batch.keys), [f"{type(error).__name__}: {error}"] * len(batch.keys)
             )
-        own, values = found.frames(wanted.curve.to_numpy())
-        keys = batch.keys.loc[wanted.curve, [*KEY, "data_hash"]].reset_index(drop=True)
-        identity = pd.DataFrame({name: getattr(task, name) for name in _IDENTITY}, index=keys.index)
-        parts.append((pd.concat([keys, identity, own], axis=1), values))
+        own = wanted.curve.to_numpy()
+        labels = {name: column.take(own) for name, column in keys.items()}
+        labels |= {name: pa.repeat(getattr(task, name), len(own)) for name in _IDENTITY}
+        parts.append((labels | found.fit_columns(own), found.parameter_columns(own)))
     return parts
 
 

@@ -1,7 +1,7 @@
 """The second stage: the missing fits, in batches that are each stored whole."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -19,6 +19,7 @@ from matric.pipeline.stages.fits.plan import DEFAULT, FitOptions
 from matric.pipeline.stages.predictions.predict_stage import Predicted
 from matric.pipeline.workers import Workers, in_order
 from matric.schema import frames, results
+from matric.schema.results import Outstanding
 from matric.schema.runs import Run
 from matric.schema.tasks import Results, Task
 
@@ -26,7 +27,7 @@ BATCH_WORK = 250_000
 """Points × results in a batch: a few seconds, beside which the cost of a task and a commit is
 small."""
 SMALLEST_BATCH_WORK = 20_000
-MOST_SOILS = 2_500
+MOST_SOILS = 10_000
 
 
 @dataclass(frozen=True)
@@ -56,29 +57,54 @@ def fit(run: Run, options: FitOptions, workers: Workers, *, is_unattended: bool 
     retry(store.open_existing)
     tasks = retry(partial(_settle, run, options))
 
-    def plan() -> pd.DataFrame:
+    def plan() -> Outstanding:
         with store.reading() as connection:
             return results.outstanding(connection, tasks, options.dataset, options.soils)
 
-    def read(soil_ids: list[int]) -> Batch:
-        with store.reading() as connection:
-            return Batch(tasks, *results.read_batch(connection, tasks, soil_ids))
-
-    def save(found: Results) -> list[str]:
-        run_id = run.id
-        with store.writing() as connection:
-            return results.save(connection, found, run_id).get("status", pd.Series()).tolist()
-
-    soils, counts = retry(plan), Counter[str]()
+    wanted, counts = retry(plan), Counter[str]()
+    soils, exchange = wanted.soils, _Exchange(run, tasks, wanted)
     if len(soils):
         retry(lambda: run.id)
     batches = _batches(soils, options.n_workers)
-    submitted = (workers.fit(retry(partial(read, soil_ids))) for soil_ids in batches)
+    submitted = (workers.fit(retry(partial(exchange.read, soil_ids))) for soil_ids in batches)
     with progress("Fitting", int(soils.n_missing.sum())) as advance:
         for found in in_order(submitted, options.n_workers):
-            counts.update(retry(partial(save, found)))
+            counts.update(retry(partial(exchange.save, found)))
             advance(len(found.fits))
     return Fitted(counts["ok"], counts["skipped"], counts["failed"], tasks[0].config)
+
+
+class _Exchange:
+    """Batches out of the store and into it.
+
+    Each time the store is asked what it has of the batch's soils, as another run may be at work. To
+    search all results for that would make a large load ever slower. So for soils that were new it
+    passes over those that were there at the start, and those that this run has added in a row.
+    """
+
+    def __init__(self, run: Run, tasks: Sequence[Task], wanted: Outstanding) -> None:
+        self._run, self._tasks = run, tasks
+        self._known_up_to = wanted.last_fit_id
+        self._not_new = pd.Index(wanted.soils.soil_id[~wanted.soils.is_new.astype(bool)])
+
+    def read(self, soil_ids: list[int]) -> Batch:
+        with self._run.store.reading() as connection:
+            rows = results.read_batch(connection, self._tasks, soil_ids, self._after(soil_ids))
+        return Batch(self._tasks, *rows)
+
+    def save(self, found: Results) -> list[str]:
+        """Returns the status of each result that was stored."""
+        if found.fits.empty:
+            return []
+        run_id, after = self._run.id, self._after(found.fits.soil_id.tolist())
+        with self._run.store.writing() as connection:
+            saved = results.save(connection, found, run_id, after)
+        if len(saved) and saved.fit_id.min() == self._known_up_to + 1:
+            self._known_up_to = int(saved.fit_id.max())
+        return saved.status.tolist()
+
+    def _after(self, soil_ids: list[int]) -> int:
+        return 0 if self._not_new.isin(soil_ids).any() else self._known_up_to
 
 
 def _settle(run: Run, options: FitOptions) -> list[Task]:

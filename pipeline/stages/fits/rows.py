@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
 
 from matric.fitting.analyses.definition import Quantities
 from matric.fitting.table import FitTable
@@ -13,6 +13,8 @@ from matric.hydraulics.arrays import Integers
 from matric.hydraulics.flags import FLAGS
 
 _SERIOUS = {flag.name for flag in FLAGS if flag.is_serious}
+Columns = dict[str, Any]
+"""Arrow's arrays, which for a few hundred rows are far quicker to make and join than frames."""
 
 
 @dataclass(frozen=True)
@@ -28,30 +30,48 @@ class Rows:
     parameters: Mapping[str, Any] = field(default_factory=dict)
     """Arrays by [curve, name]: `value`, which is NaN for none, and other columns of the store."""
 
-    def frames(self, curves: Integers) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """These curves' rows. A parameter's `fit_id` is the position of its fit."""
+    def fit_columns(self, curves: Integers) -> Columns:
         status = np.asarray(self.status)[curves]
         is_ok = status == "ok"
-        flags = [self.flags[curve] if self.flags else () for curve in curves]
-        columns: dict[str, Any] = {
-            "status": status,
-            "reason": pd.array([self.reason[curve] for curve in curves], dtype="str"),
-            "flags": [",".join(names) for names in flags],
-            "n_serious_flags": [len(_SERIOUS.intersection(names)) for names in flags],
+        flags = [self.flags[curve] if self.flags else () for curve in curves.tolist()]
+        columns = {
+            "status": pa.array(status),
+            "reason": pa.array([self.reason[curve] for curve in curves.tolist()], pa.string()),
+            "flags": pa.array([",".join(names) for names in flags]),
+            "n_serious_flags": pa.array([len(_SERIOUS.intersection(names)) for names in flags]),
         }
         for name, values in self.statistics.items():
             chosen = np.asarray(values)[curves]
             is_known = is_ok & np.isfinite(chosen) if chosen.dtype.kind == "f" else is_ok
-            columns[name] = pd.Series(pd.array(chosen)).where(is_known | (name == "n_points"))
+            is_missing = None if name == "n_points" else ~is_known
+            columns[name] = pa.array(chosen, mask=is_missing, from_pandas=True)
+        return columns
+
+    def parameter_columns(self, curves: Integers) -> Columns:
+        """A parameter's `fit_id` is the position of its fit among these curves."""
         if not self.names:
-            return pd.DataFrame(columns), pd.DataFrame()
+            return {}
+        is_ok = np.asarray(self.status)[curves] == "ok"
         fit, slot = np.nonzero(is_ok[:, None] & (np.abs(self.parameters["value"][curves]) < 1e300))
+        no = pa.array(np.zeros(len(fit), bool))
+        columns = {
+            "fit_id": pa.array(fit),
+            "position": pa.array(slot + 1),
+            "name": pa.array(self.names).take(slot),
+            "unit": pa.array(self.units).take(slot),
+            "is_fixed": no,
+            "is_at_bound": no,
+        }
         cells = {name: values[curves[fit], slot] for name, values in self.parameters.items()}
-        if "correlations" in cells:
-            cells["correlations"] = list(cells["correlations"])
-        labels = {"name": np.asarray(self.names)[slot], "unit": np.asarray(self.units)[slot]}
-        defaults = {"fit_id": fit, "position": slot + 1, "is_fixed": False, "is_at_bound": False}
-        return pd.DataFrame(columns), pd.DataFrame(defaults | labels | cells)
+        return columns | {name: _column(values) for name, values in cells.items()}
+
+
+def _column(values: Any) -> Any:
+    """NaN is missing, and each row of a matrix is a list."""
+    flat = pa.array(values.ravel(), from_pandas=True)
+    if values.ndim == 1:
+        return flat
+    return pa.ListArray.from_arrays(values.shape[1] * np.arange(len(values) + 1), flat)
 
 
 def of_fits(table: FitTable) -> Rows:

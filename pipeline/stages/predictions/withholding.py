@@ -8,7 +8,7 @@ import numpy as np
 from matric import prediction
 from matric.hydraulics.arrays import Floats
 from matric.prediction import Evidence, Prior, Score
-from matric.prediction.scoring import Baseline
+from matric.prediction.scoring import Baseline, baseline_on, cases, prior_on
 from matric.schema.prediction_errors import NO_ANSWER, SUMS, TASKS
 from matric.schema.views.generated import published_rows
 
@@ -30,7 +30,8 @@ def errors_of(soils: Sequence[Evidence], prior: Prior) -> list[Floats | None]:
 
     by_task = []
     for task in TASKS:
-        score = prediction.score(soils, task, prior)
+        chosen = cases(soils, task)
+        score = prior_on(chosen, task, prior)
         error = score.predicted - score.measured
         is_inside = (score.low <= score.measured) & (score.measured <= score.high)
         sums = {
@@ -40,7 +41,7 @@ def errors_of(soils: Sequence[Evidence], prior: Prior) -> list[Floats | None]:
             "ssq": total(score, error**2),
         }
         for name, baseline in _baselines().items():
-            other = prediction.score_baseline(soils, task, baseline)
+            other = baseline_on(chosen, task, baseline)
             ssq = total(other, (other.predicted - other.measured) ** 2)
             sums[f"ssq_{name}"] = np.where(total(other) > 0, ssq, NO_ANSWER)
         by_task.append(np.column_stack([sums[name] for name in SUMS]))
