@@ -167,12 +167,12 @@ def save(connection: sa.Connection, results: Results, run_id: int, after: int = 
     if fits.empty:
         return fits
     table, identity = result_records, [*SLOT, "settings", "solver_version"]
-    these = among_soils(fits.soil_id.unique().tolist())
+    of_batch = among_soils(fits.soil_id.unique().tolist())
     held = frames.read(
         connection,
         f"""SELECT fit_id, {", ".join(identity)} FROM result_records
         WHERE NOT is_superseded AND fit_id > {after:d}
-            AND data_hash IN (SELECT data_hash FROM soil_records WHERE {these})""",
+            AND data_hash IN (SELECT data_hash FROM soil_records WHERE {of_batch})""",
     )
     if len(held):
         fits = fits[~_is_among(fits, held, identity)]

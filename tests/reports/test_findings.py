@@ -56,7 +56,8 @@ def made(_empty_store, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def data(made):
-    return read_snapshot(Store(made))
+    with Store(made).reading() as connection:
+        return read_snapshot(connection)
 
 
 def said(data, dataset, anchor):

@@ -18,7 +18,8 @@ _PROPERTIES = ["porosity", "theta_sat", "ks_cm_day", "is_rocky", "is_holtan"]
 def _labels(rows: pd.DataFrame) -> "pd.Index[int]":
     """A number for each row's curve, since texts are slow to look up."""
     is_lab, is_wetting = rows.setting == "lab", rows.branch == "wetting"
-    return pd.Index(4 * rows.soil_id + 2 * is_lab + is_wetting)
+    labels: pd.Index[int] = pd.Index(4 * rows.soil_id + 2 * is_lab + is_wetting)
+    return labels
 
 
 class Batch:

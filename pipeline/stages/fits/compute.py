@@ -16,10 +16,15 @@ from matric.hydraulics.registry import definition_of
 from matric.pipeline.stages.fits import rows
 from matric.pipeline.stages.fits.batch import KEY, Batch
 from matric.pipeline.stages.fits.rows import Columns, Rows
-from matric.schema import frames
 from matric.schema.tasks import Results, Task
 
 _IDENTITY = ("model", "objective", "config", "settings", "solver_version", "is_analysis")
+_KEPT_AS = {
+    pa.bool_(): pd.BooleanDtype(),
+    pa.int64(): pd.Int64Dtype(),
+    pa.list_(pa.float64()): pd.ArrowDtype(pa.list_(pa.float64())),
+}
+"""Left to itself, pandas would make objects or floats of such columns where a value is missing."""
 
 
 def compute(batch: Batch) -> Results:
@@ -36,7 +41,9 @@ def compute(batch: Batch) -> Results:
 
 def _joined(tables: list[Any]) -> pd.DataFrame:
     none = pa.table({"fit_id": pa.array([], pa.int64())})
-    return frames.from_arrow(pa.concat_tables([none, *tables], promote_options="permissive"))
+    whole = pa.concat_tables([none, *tables], promote_options="permissive")
+    rows: pd.DataFrame = whole.to_pandas(types_mapper=_KEPT_AS.get)
+    return rows
 
 
 def _parts(batch: Batch) -> list[tuple[Columns, Columns]]:
