@@ -1,8 +1,10 @@
 """The main job, ingest, fit, predict and report, as one plain function."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, TypeVar
 
 from matric.fitting.settings import Settings
 from matric.hydraulics.errors import InputError
@@ -21,6 +23,8 @@ from matric.pipeline.stages.predictions.predict_stage import Predicted
 from matric.pipeline.workers import Workers
 from matric.schema.runs import Run, recorded
 from matric.schema.store import Store
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -98,22 +102,38 @@ def fit_and_predict(run: Run, job: Job, workers: Workers) -> Fitted:
     return replace(fitted, predicted=predicted)
 
 
-def carry_out(job: Job, store: Store, workers: Workers, flow_run_id: str | None = None) -> Summary:
+class AsTask(Protocol):
+    """Runs a stage under a name, where it can be watched."""
+
+    def __call__(self, name: str, stage: Callable[[], T]) -> T: ...
+
+
+def carry_out(
+    job: Job, store: Store, workers: Workers, flow_run_id: str | None, as_task: AsTask
+) -> Summary:
     """A file that cannot be read stops nothing, but the run is recorded as failed."""
     is_unattended = job.command == "schedule"
+    retry = partial(retrying, is_unattended=is_unattended)
     with recorded(store, job.command, flow_run_id) as run:
         if is_unattended:
-            retrying(lambda: run.id, is_unattended=True)
-        ingested = ingest_stage.ingest(run, job.paths, job.reading, is_unattended=is_unattended)
+            retry(lambda: run.id)
+        ingested = Ingested()
+        if job.paths:
+            ingest = partial(ingest_stage.ingest, run, job.paths, job.reading)
+            ingested = as_task("ingest", partial(ingest, is_unattended=is_unattended))
         if not ingested.datasets and not is_unattended:
             ingested.raise_errors()
-        retrying(lambda: run.id)
+        retry(lambda: run.id)
         fitted = fit_and_predict(run, job, workers)
         run.message, report = f"{ingested} {fitted}", None
         if job.out:
-            from matric.reports.site import write_report
-
-            folder = Path(job.out)
-            report = retrying(lambda: write_report(store, folder, say), is_unattended=is_unattended)
+            write = partial(_report, store, Path(job.out))
+            report = as_task("report", lambda: retry(write))
         run.errors = ingested.errors
     return Summary(ingested, fitted, report)
+
+
+def _report(store: Store, folder: Path) -> Path:
+    from matric.reports.site import write_report
+
+    return write_report(store, folder, say)

@@ -1,9 +1,15 @@
 """Telling the user what is going on, on standard error."""
 
+import logging
 import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+
+Log = logging.Logger | logging.LoggerAdapter[logging.Logger]
+_log: ContextVar[Log | None] = ContextVar("log", default=None)
+_WARNING = re.compile(r"^\s*(warning:|Passed over)|set aside or doubted|Trying again", re.MULTILINE)
 
 
 def printable(text: str) -> str:
@@ -12,11 +18,24 @@ def printable(text: str) -> str:
 
 
 def say(message: str) -> None:
-    print(printable(message), file=sys.stderr, flush=True)
+    text = printable(message)
+    print(text, file=sys.stderr, flush=True)
+    if log := _log.get():
+        log.log(logging.WARNING if _WARNING.search(text) else logging.INFO, "%s", text)
+
+
+@contextmanager
+def copied_to(log: Log) -> Iterator[None]:
+    """What is said in here also goes to this log."""
+    token = _log.set(log)
+    try:
+        yield
+    finally:
+        _log.reset(token)
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import os
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.metadata import version
 
@@ -15,9 +16,45 @@ from matric.schema.frames import next_id
 from matric.schema.store import Store
 from matric.schema.tables import run_records
 
+WHOLE_JOBS = ("run", "schedule", "demo")
+
 
 def _now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None)
+
+
+@dataclass(frozen=True)
+class Process:
+    host: str
+    pid: int
+    seen_at: datetime
+    """When it was known to be alive, in UTC with no zone. Its number may have been reused since."""
+
+    @classmethod
+    def on_this_host(cls, pid: int) -> "Process":
+        return cls(socket.gethostname(), pid, _now())
+
+    @classmethod
+    def this(cls) -> "Process":
+        return cls.on_this_host(os.getpid())
+
+    @property
+    def is_on_this_host(self) -> bool:
+        return self.host == socket.gethostname()
+
+    @property
+    def is_gone(self) -> bool:
+        """As far as can be seen from here."""
+        if not self.is_on_this_host:
+            return False
+        try:
+            process = psutil.Process(self.pid)
+            is_another = process.create_time() > self.seen_at.replace(tzinfo=UTC).timestamp() + 60
+            return is_another or process.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+        except psutil.AccessDenied:
+            return False
 
 
 class Run:
@@ -34,14 +71,8 @@ class Run:
     def id(self) -> int:
         if self._id is None:
             with self.store.writing() as connection:
-                _close_abandoned(connection)
-                run_id = next_id(connection, run_records)
-                here = {"host": socket.gethostname(), "pid": os.getpid(), **self._row}
-                connection.execute(
-                    run_records.insert().values(
-                        run_id=run_id, status="running", software_version=version("matric"), **here
-                    )
-                )
+                close_abandoned(connection)
+                run_id = _insert(connection, status="running", **self._row)
             self._id = run_id
         return self._id
 
@@ -67,21 +98,69 @@ def recorded(store: Store, command: str, flow_run_id: str | None = None) -> Iter
     run.finish("failed" if run.errors else "completed", " ".join([run.message, *run.errors]))
 
 
-def is_abandoned(host: str, pid: int, started_at: datetime) -> bool:
-    """Whether the process of a run that is marked as running has gone, as far as can be seen."""
-    if host != socket.gethostname():
-        return False
-    try:
-        process = psutil.Process(pid)
-        is_another = process.create_time() > started_at.replace(tzinfo=UTC).timestamp() + 60
-        return is_another or process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
+@dataclass(frozen=True)
+class Recorded:
+    """A run as the store has it."""
+
+    run_id: int
+    status: str
+    message: str
+    process: Process
 
 
-def _close_abandoned(connection: sa.Connection) -> None:
-    running = connection.execute(sa.select(run_records).where(run_records.c.status == "running"))
-    for row in running.all():
-        if is_abandoned(row.host, row.pid, row.started_at):
-            this = run_records.update().where(run_records.c.run_id == row.run_id)
-            connection.execute(this.values(status="interrupted"))
+def _recorded(connection: sa.Connection, condition: sa.ColumnElement[bool]) -> list[Recorded]:
+    rows = connection.execute(sa.select(run_records).where(condition).order_by("run_id"))
+    return [
+        Recorded(
+            row.run_id, row.status, row.message or "", Process(row.host, row.pid, row.started_at)
+        )
+        for row in rows
+    ]
+
+
+def of_flow_run(connection: sa.Connection, flow_run_id: str) -> Recorded | None:
+    found = _recorded(connection, run_records.c.flow_run_id == flow_run_id)
+    return found[-1] if found else None
+
+
+def abandoned(connection: sa.Connection) -> list[Recorded]:
+    """The runs that are marked as running, although their process has gone."""
+    running = _recorded(connection, run_records.c.status == "running")
+    return [run for run in running if run.process.is_gone]
+
+
+def close_abandoned(connection: sa.Connection) -> None:
+    for run in abandoned(connection):
+        interrupt(connection, run.run_id, run.message or None)
+
+
+def interrupt(connection: sa.Connection, run_id: int, message: str | None) -> None:
+    this = run_records.update().where(run_records.c.run_id == run_id)
+    connection.execute(this.values(status="interrupted", message=message))
+
+
+def add_failure(
+    connection: sa.Connection,
+    command: str,
+    due_at: datetime,
+    message: str,
+    flow_run_id: str | None = None,
+) -> None:
+    """For a run that never began, and so has no end either."""
+    started_at = due_at.astimezone(UTC).replace(tzinfo=None)
+    row = {"command": command, "started_at": started_at, "flow_run_id": flow_run_id}
+    _insert(connection, status="failed", message=message, **row)
+
+
+def _insert(connection: sa.Connection, **row: object) -> int:
+    run_id, here = next_id(connection, run_records), Process.this()
+    known = {"host": here.host, "pid": here.pid, "software_version": version("matric")}
+    connection.execute(run_records.insert().values(run_id=run_id, **known, **row))
+    return run_id
+
+
+def last_good_end(connection: sa.Connection) -> datetime | None:
+    """When the whole job last completed."""
+    is_good = (run_records.c.status == "completed") & run_records.c.command.in_(WHOLE_JOBS)
+    ended = connection.scalar(sa.select(sa.func.max(run_records.c.finished_at)).where(is_good))
+    return ended.replace(tzinfo=UTC) if ended else None

@@ -2,7 +2,7 @@
 matric.duckdb. Each function imports what it needs, so that a query does not load the solver."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -61,14 +61,13 @@ def fit_store(db: _Path | None = None, **options: Any) -> "Fitted":
     from matric.api import options as parse
     from matric.pipeline import workers
     from matric.pipeline.job import Job, fit_and_predict
-    from matric.pipeline.orchestration import connecting
     from matric.schema.runs import recorded
 
     parse.check_names(options, *parse.FITTING)
     job = Job("fit", fitting=parse.fit_options(options), predicting=parse.predict_options(options))
     store = Store(db)
     if job.fitting.dask:
-        return connecting.run_job(job, store).fitted
+        return _run_flow(lambda: job, store).fitted
     job.predicting.check()
     with recorded(store, "fit") as run, workers.threads(job.fitting.n_workers) as threads:
         done = fit_and_predict(run, job, threads)
@@ -108,11 +107,19 @@ def run(
 
     It takes the options of `ingest_data` and `fit_store`. With out=None it writes no report.
     """
-    from matric.pipeline.orchestration.connecting import run_job
-
-    summary = run_job(make_job("run", paths, out, options), Store(db))
+    summary = _run_flow(partial(make_job, "run", paths, out, options), Store(db))
     summary.ingested.raise_errors()
     return summary
+
+
+def _run_flow(make: Callable[[], "Job"], store: Store) -> "Summary":
+    """The job is made, with all that it imports, while Prefect's server starts."""
+    from matric.pipeline.orchestration.server import Purpose, server_if_needed
+
+    with server_if_needed(Purpose.RUN) as server:
+        from matric.pipeline.orchestration.running import run_job
+
+        return run_job(make(), store, server)
 
 
 def load_model(

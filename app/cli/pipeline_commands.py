@@ -13,16 +13,27 @@ app = typer.Typer()
 _PATHS = typer.Argument(
     metavar="PATH...", help="Files or folders; - is standard input.", show_default=False
 )
+_PORT = typer.Option(
+    metavar="N", min=1, max=65535, help="The port of Prefect's UI. Default: any that is free."
+)
 _JOB = (o.STORE, o.REPORT, o.DATASET, o.LAYOUT, o.READING, o.STORING, o.FITTING, o.PREDICTING)
 
 
 def _run(command: str, paths: list[str], options: dict[str, Any]) -> None:
-    from matric.api.stores import REPORT_FOLDER, make_job
-    from matric.pipeline.orchestration.connecting import run_job
-    from matric.schema.store import Store
+    from matric.pipeline.orchestration.server import Purpose, server_if_needed
 
-    store, out = Store(options.pop("db", None)), options.pop("out", REPORT_FOLDER)
-    summary = run_job(make_job(command, paths, out, options), store)
+    # The server takes longest, so it starts before anything else is imported.
+    with server_if_needed(Purpose.RUN) as server:
+        from matric.api.stores import REPORT_FOLDER, make_job
+        from matric.pipeline.orchestration.running import run_job
+        from matric.schema.store import Store
+
+        store, out = Store(options.pop("db", None)), options.pop("out", REPORT_FOLDER)
+        if command == "demo":
+            from matric.pipeline.demo import write_demo_files
+
+            paths = list(map(str, write_demo_files(Path(out))))
+        summary = run_job(make_job(command, paths, out, options), store, server)
     print(summary)
     summary.ingested.raise_errors()
 
@@ -31,11 +42,7 @@ def _run(command: str, paths: list[str], options: dict[str, Any]) -> None:
 @with_options(o.STORE, o.REPORT, o.FITTING, o.PREDICTING)
 def demo(**options: Any) -> None:
     """Run the whole job on synthetic example soils."""
-    from matric.api.stores import REPORT_FOLDER
-    from matric.pipeline.demo import write_demo_files
-
-    given = parsed(options)
-    _run("demo", list(map(str, write_demo_files(Path(given.get("out", REPORT_FOLDER))))), given)
+    _run("demo", [], parsed(options))
 
 
 @app.command(
@@ -106,13 +113,25 @@ def schedule(
     timezone: Annotated[
         str | None, typer.Option(metavar="ZONE", help="Default: this machine's.")
     ] = None,
+    port: Annotated[int | None, _PORT] = None,
     **options: Any,
 ) -> None:
     """Serve `run` as a Prefect deployment, until stopped."""
-    from matric.api.stores import REPORT_FOLDER, make_job
-    from matric.pipeline.orchestration.schedule import serve
-    from matric.schema.store import Store
+    from matric.pipeline.orchestration.server import Purpose, server_if_needed
 
     given = parsed(options)
-    store, out = Store(given.pop("db", None)), given.pop("out", REPORT_FOLDER)
-    serve(make_job("schedule", paths, out, given), store, cron, timezone)
+    with server_if_needed(Purpose.SCHEDULE, port or 0) as server:
+        from matric.api.stores import REPORT_FOLDER, make_job
+        from matric.pipeline.orchestration.schedule import serve
+        from matric.schema.store import Store
+
+        store, out = Store(given.pop("db", None)), given.pop("out", REPORT_FOLDER)
+        serve(make_job("schedule", paths, out, given), store, cron, timezone, server)
+
+
+@app.command("prefect-ui", epilog=examples("prefect-ui", "prefect-ui --port 4200"))
+def prefect_ui(port: Annotated[int | None, _PORT] = None) -> None:
+    """Show past runs, with their tasks and logs, in Prefect's UI, until stopped."""
+    from matric.pipeline.orchestration.ui import show_ui
+
+    show_ui(port or 0)

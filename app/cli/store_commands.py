@@ -17,64 +17,23 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 
-@app.command(epilog=examples("status --db lab.duckdb"))
+@app.command(epilog=examples("status --db lab.duckdb", "status --max-age 26h"))
 @with_options(o.STORE)
-def status(**options: Any) -> None:
-    """Summarise the store and its latest runs."""
-    import pandas as pd
-
-    from matric.schema import changes, frames, predictions, restoring
-    from matric.schema.runs import is_abandoned
+def status(
+    max_age: Annotated[
+        str | None,
+        typer.Option(
+            metavar="AGE",
+            help="End with status 1 if the last good run is older, as in 90m, 26h or 7d.",
+        ),
+    ] = None,
+    **options: Any,
+) -> None:
+    """Summarise the store, its schedules and its latest runs."""
+    from matric.cli.status import show_status
     from matric.schema.store import Store
 
-    store = Store(**options)
-    revision, events, n_lost, predicted = store.revision, [], 0, pd.DataFrame()
-    could_hide_soils = revision == "0001"
-    with store.reading() as connection:
-        datasets = frames.read(connection, "SELECT * FROM datasets ORDER BY dataset")
-        fits = frames.read(
-            connection,
-            """SELECT config, objective, count(DISTINCT model) AS models,
-                count(*) FILTER (WHERE status = 'ok') AS ok,
-                count(*) FILTER (WHERE status = 'skipped') AS skipped,
-                count(*) FILTER (WHERE status = 'failed') AS failed
-            FROM current_results GROUP BY config, objective ORDER BY config, min(fit_id)""",
-        )
-        runs = frames.read(connection, "SELECT * FROM runs ORDER BY run_id DESC LIMIT 10")
-        if revision not in ("0001", "0002"):
-            predicted = predictions.summary(connection)
-        if not could_hide_soils:
-            events = changes.latest(connection, n_runs=10)
-            n_lost = int(restoring.hidden_soils(connection).is_lost.sum())
-    for row in runs[runs.status == "running"].to_dict("records"):
-        if is_abandoned(row["host"], row["pid"], row["started_at"].to_pydatetime()):
-            runs.loc[runs.run_id == row["run_id"], "status"] = "interrupted"
-    started = runs.started_at.astype("datetime64[us]")
-    runs = runs.assign(
-        started_utc=started.dt.strftime("%Y-%m-%d %H:%M:%S"),
-        seconds=(runs.finished_at.astype("datetime64[us]") - started).dt.total_seconds().round(),
-    )[["run_id", "command", "status", "started_utc", "seconds", "message"]]
-    print(f"Store: {store.location}")
-    tables = {"Data": datasets, "Results": fits, "Predictions": predicted, "Latest runs": runs}
-    for title, table in tables.items():
-        print(f"\n{title}\n{as_table(table) if len(table) else 'none'}")
-    if events:
-        print("\nLatest removals and takeovers (all are in the view changes)")
-        print(printable("\n".join(events)))
-    if n_lost:
-        print(f"\n{_lost(n_lost)}")
-    elif could_hide_soils:
-        print(
-            "\nThe store has an older format, which could hide soils. "
-            "`matric restore --list` upgrades it and looks."
-        )
-
-
-def _lost(count: int) -> str:
-    return (
-        f"Hidden by another file, although their own still had them: {counted(count, 'soil')}. "
-        "`matric restore` brings them back."
-    )
+    show_status(Store(**options), max_age)
 
 
 def _erased(history: "History") -> str:
@@ -113,6 +72,7 @@ def prune(
     **options: Any,
 ) -> None:
     """Delete history: earlier versions of soils, and fits and predictions no longer current."""
+    from matric.cli.status import lost_soils
     from matric.schema import changes, removal
     from matric.schema.runs import recorded
     from matric.schema.store import Store
@@ -129,7 +89,7 @@ def prune(
             )
         )
     if history.n_lost:
-        print(f"{_lost(history.n_lost)} They are kept.")
+        print(f"{lost_soils(history.n_lost)} They are kept.")
     if not dry_run:
         with recorded(store, "prune") as run:
             run_id = run.id

@@ -1,33 +1,43 @@
-"""The Prefect flow: the job, with a task for each batch of fits or predictions."""
+"""The Prefect flow: the job, with tasks for ingest, for each batch, and for the report."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from importlib.util import find_spec
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
-from prefect import flow, task
+from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas.objects import State
 from prefect.runtime import flow_run
-from prefect.states import Failed
+from prefect.states import Completed, Failed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
-from matric.hydraulics.errors import InputError, MatricError
+from matric.hydraulics.errors import MatricError
 from matric.pipeline.job import Job, Summary, carry_out
-from matric.pipeline.progress import say
+from matric.pipeline.orchestration import serving_process
+from matric.pipeline.progress import copied_to, printable, say
 from matric.pipeline.stages.fits.batch import Batch
 from matric.pipeline.stages.fits.plan import FitOptions
+from matric.pipeline.stages.loads.gathering import Ingested
 from matric.pipeline.stages.predictions.predicting import SoilsToPredict, predict_batch
 from matric.pipeline.workers import Pending
 from matric.schema.store import Store
 from matric.schema.tasks import Results
 
-_stores: dict[str, Store] = {}
-"""Stores by their names without a password, which is all that Prefect is given."""
-_summaries: dict[str, Summary] = {}
+FLOW_NAME = "matric-run"
+T = TypeVar("T")
+Mishap = MatricError | OSError
+"""An error that names its cause. Prefect would log its traceback, so it is passed as a value."""
+
+_as_flow = flow(
+    name=FLOW_NAME,
+    description="Ingest, fit and predict what is missing, and report.",
+    persist_result=False,
+    validate_parameters=False,
+)
 
 
 @task(name="fit-batch", cache_policy=NO_CACHE, persist_result=False)
@@ -55,65 +65,109 @@ class _Tasks:
         return pending
 
 
+def _as_task(name: str, stage: Callable[[], T]) -> T:
+    """Run a stage that needs the store as a task, in this thread."""
+    outcomes: list[T | Mishap] = []
+
+    @task(name=name, cache_policy=NO_CACHE, persist_result=False)
+    def run_stage() -> State[Any]:
+        outcomes.append(_attempt(stage))
+        return _state_after(outcomes[0])
+
+    logging.getLogger("prefect.task_runs").addFilter(_is_no_empty_traceback)
+    state = run_stage(return_state=True)
+    return _unwrapped(outcomes, state)
+
+
+def _is_no_empty_traceback(record: logging.LogRecord) -> bool:
+    """Prefect logs a failed state twice, once as an exception of NoneType."""
+    return not record.getMessage().startswith("Task run failed with state")
+
+
+def _attempt(action: Callable[[], T]) -> T | Mishap:
+    with copied_to(get_run_logger()):
+        try:
+            return action()
+        except (MatricError, OSError) as error:
+            return error
+
+
+def _state_after(outcome: object) -> State[Any]:
+    if isinstance(outcome, Summary):
+        outcome = outcome.ingested
+    if isinstance(outcome, Mishap):
+        return Failed(message=printable(str(outcome)))
+    if isinstance(outcome, Ingested) and outcome.errors:
+        return Failed(message=printable("\n".join(outcome.errors)))
+    return Completed()
+
+
+def _unwrapped(outcomes: list[T | Mishap], state: State[Any]) -> T:
+    if not outcomes:
+        state.result()
+        raise MatricError(f"Prefect ended the run as {state.name}: {state.message}")
+    if isinstance(outcomes[-1], Mishap):
+        raise outcomes[-1]
+    return outcomes[-1]
+
+
 @contextmanager
 def _workers(options: FitOptions) -> Iterator[tuple[TaskRunner[Any], int]]:
     """The task runner, started, and how many batches it can take at once."""
-    if not options.dask:
+    if options.dask:
+        from matric.pipeline.orchestration.dask_cluster import dask_runner
+
+        with dask_runner(options.dask) as (runner, n_threads):
+            yield runner, options.workers or n_threads
+    else:
         with ThreadPoolTaskRunner[Any](max_workers=options.n_workers) as threads:
             yield threads, options.n_workers
-        return
-    if not find_spec("prefect_dask"):
-        raise InputError("--dask needs the dask extra: pip install '.[dask]'.")
-    from prefect_dask import DaskTaskRunner
-
-    with DaskTaskRunner(address=options.dask, client_kwargs={"timeout": 15}) as runner:
-        try:
-            runner.client.wait_for_workers(1, timeout=60)
-        except (OSError, ValueError) as error:
-            raise MatricError(
-                f"No Dask scheduler with workers at {options.dask}: {error}"
-            ) from None
-        yield runner, options.workers or sum(runner.client.nthreads().values())
 
 
-@flow(name="matric-run", persist_result=False, validate_parameters=False)
-def matric_run(job: dict[str, Any], db: str) -> Any:
-    """Ingest, fit and predict what is missing, and report."""
-    # A scheduled run is a new process, which finds the whole location in MATRIC_DB.
-    store, wanted = _stores.get(db) or Store(), Job.from_dict(job)
+def _carry_out(job: Job, store: Store) -> Summary | Mishap:
+    def work() -> Summary:
+        with _workers(job.fitting) as (runner, n_workers):
+            sized = replace(job, fitting=replace(job.fitting, workers=n_workers))
+            return carry_out(sized, store, _Tasks(runner), flow_run.id, _as_task)
+
+    outcome = _attempt(work)
+    if isinstance(outcome, Summary):
+        get_run_logger().info("%s", printable(str(outcome)))
+    # An indented block is literal text in Markdown, whatever the files are called.
+    lines = f"Store: {store.location}\n{_described(outcome)}".splitlines()
+    block = "\n".join(f"    {line}" for line in lines)
+    create_markdown_artifact(f"# matric run\n\n{block}\n", key="matric-summary")
+    return outcome
+
+
+def _described(outcome: Summary | Mishap) -> str:
+    if isinstance(outcome, Summary):
+        return "\n".join([str(outcome), *outcome.ingested.errors])
+    return f"Error: {outcome}"
+
+
+@_as_flow
+def matric_run(job: dict[str, Any], db: str) -> State[Any]:
+    """A scheduled run, in a process of its own. Prefect is given the store's name without its
+    password, and the whole location is in MATRIC_DB."""
+    serving_process.end_with_it()
+    store = Store()
     if str(store.location) != db:
         store = Store(db)
-    try:
-        with _workers(wanted.fitting) as (runner, n_workers):
-            wanted = replace(wanted, fitting=replace(wanted.fitting, workers=n_workers))
-            summary = carry_out(wanted, store, _Tasks(runner), flow_run.id)
-    except (MatricError, OSError) as error:
-        _leave_summary(db, [f"Failed: {error}"])
-        if wanted.command != "schedule":
-            raise
-        say(f"Error: {error}")
-        return Failed(message=str(error))
-    lines = [*str(summary).splitlines(), *summary.ingested.errors]
-    _leave_summary(db, lines)
-    if wanted.command == "schedule":
-        say("\n".join(lines))
-    else:
-        _summaries[str(flow_run.id)] = summary
-    return Failed(message="\n".join(summary.ingested.errors)) if summary.ingested.errors else None
+    outcome = _carry_out(Job.from_dict(job), store)
+    say(_described(outcome))
+    return _state_after(outcome)
 
 
-def _leave_summary(db: str, lines: list[str]) -> None:
-    # An indented block is literal text in Markdown, whatever the files are called.
-    block = "\n".join(f"    {line}" for line in "\n".join([f"Store: {db}", *lines]).splitlines())
-    create_markdown_artifact(f"# matric run\n\n{block}\n", key="matric-summary")
-
-
-def run_here(job: Job, store: Store) -> Summary:
+def run_here(wanted: Job, store: Store) -> Summary:
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    _stores[str(store.location)] = store
-    state = matric_run(job.to_dict(), str(store.location), return_state=True)
-    summary = _summaries.pop(str(state.state_details.flow_run_id), None)
-    if summary is None:
-        state.result()
-        raise MatricError(f"The flow ended as {state.name}: {state.message}")
-    return summary
+    outcomes: list[Summary | Mishap] = []
+
+    @_as_flow
+    def run(job: dict[str, Any], db: str) -> State[Any]:
+        """The parameters are for Prefect's record."""
+        outcomes.append(_carry_out(wanted, store))
+        return _state_after(outcomes[0])
+
+    state = run(wanted.to_dict(), str(store.location), return_state=True)
+    return _unwrapped(outcomes, state)

@@ -25,13 +25,13 @@ def started(*command, **options):
             process.kill()
 
 
-def read_until(process, text):
-    """The line of standard error that has the text."""
-    seen = []
+def read_until(process, text, seen=None):
+    """The line of standard error that has the text. All that are read are added to `seen`."""
+    seen = [] if seen is None else seen
     for line in process.stderr:
+        seen.append(line)
         if text in line:
             return line
-        seen.append(line)
     raise AssertionError(f"The process ended without saying {text!r}:\n{''.join(seen)}")
 
 
