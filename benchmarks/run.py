@@ -17,10 +17,12 @@ import scale
 import speed
 import start_up
 import survey
+import waiting
 
 STANDARD = {
     "speed": speed.against_unsatfit,
     "start-up": start_up.one_curve,
+    "waiting": waiting.beside_a_bare_flow,
     "run": scale.whole_run,
     "long-curve": speed.long_curve,
     "recommendation": recommendation.beyond_the_data,

@@ -20,10 +20,11 @@ _JOB = (o.STORE, o.REPORT, o.DATASET, o.LAYOUT, o.READING, o.STORING, o.FITTING,
 
 
 def _run(command: str, paths: list[str], options: dict[str, Any]) -> None:
+    from matric.pipeline import garbage
     from matric.pipeline.orchestration.server import Purpose, server_if_needed
 
     # The server takes longest, so it starts before anything else is imported.
-    with server_if_needed(Purpose.RUN) as server:
+    with server_if_needed(Purpose.RUN) as server, garbage.held_off():
         from matric.api.stores import REPORT_FOLDER, make_job
         from matric.pipeline.orchestration.running import run_job
         from matric.schema.store import Store
@@ -33,7 +34,7 @@ def _run(command: str, paths: list[str], options: dict[str, Any]) -> None:
             from matric.pipeline.demo import write_demo_files
 
             paths = list(map(str, write_demo_files(Path(out))))
-        summary = run_job(make_job(command, paths, out, options), store, server)
+        summary = run_job(make_job(command, paths, out, options), store, server, garbage.resume)
     print(summary)
     summary.ingested.raise_errors()
 

@@ -1,7 +1,8 @@
 """Running the job as a flow in this process, and getting ready while Prefect's server starts."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+import os
+from collections.abc import Callable
+from contextlib import suppress
 from importlib import import_module
 
 from matric.pipeline.job import Job, Summary
@@ -10,8 +11,18 @@ from matric.pipeline.orchestration.server import LocalServer
 from matric.pipeline.progress import say
 from matric.schema.store import Store
 
+NEEDED_BY_PREFECT = ("fastapi.encoders", "prefect.utilities.visualization")
+NEEDED_TO_FIT = ("matric.pipeline.stages.fits.compute",)
+NEEDED_TO_REPORT = ("jinja2", "matplotlib", "matplotlib.figure", "matric.reports.pages")
+"""Modules that a run imports on its way, in steps short enough to leave off when Prefect is up."""
 
-def run_job(job: Job, store: Store, server: LocalServer | None) -> Summary:
+
+def run_job(
+    job: Job,
+    store: Store,
+    server: LocalServer | None,
+    when_ready: Callable[[], None] = lambda: None,
+) -> Summary:
     """`server` comes from `server_if_needed`, which callers enter before their own imports."""
     job.check(store)
     if server:
@@ -19,18 +30,22 @@ def run_job(job: Job, store: Store, server: LocalServer | None) -> Summary:
     is_own = not configured_api()
     from matric.pipeline.orchestration import dead_runs, flows
 
-    for prepare in _preparations(job):
-        if not (is_own and server and server.is_starting):
-            break
-        prepare()
+    # On one core there is no idle time, and a run with nothing to do needs few of them.
+    if server and is_own and (os.cpu_count() or 1) > 1:
+        _import_while_starting(job, server)
     with prefect_api(server):
         dead_runs.close_unscheduled(store)
+        when_ready()
         return flows.run_here(job, store)
 
 
-def _preparations(job: Job) -> Iterator[Callable[[], object]]:
-    """Short steps that the job would otherwise take later. None changes the store or the report."""
-    yield partial(import_module, "prefect.flow_engine")
-    yield partial(import_module, "prefect.task_engine")
+def _import_while_starting(job: Job, server: LocalServer) -> None:
+    modules = [*NEEDED_BY_PREFECT, *NEEDED_TO_FIT]
     if job.out:
-        yield partial(import_module, "matric.reports.site")
+        modules += NEEDED_TO_REPORT
+    for module in modules:
+        if not server.is_starting:
+            return
+        # Another version of Prefect may do without one.
+        with suppress(ImportError):
+            import_module(module)

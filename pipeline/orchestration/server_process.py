@@ -1,7 +1,6 @@
 """The process of the local Prefect server, which `server.local_server` starts."""
 
 import asyncio
-import gc
 import os
 import signal
 import socket
@@ -13,8 +12,10 @@ from collections.abc import Callable
 from contextlib import nullcontext, suppress
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from matric.hydraulics.errors import MatricError
+from matric.pipeline import garbage
 from matric.pipeline.orchestration.server import FAILED, READY, Purpose
 
 _STOP_SECONDS = 10
@@ -104,6 +105,14 @@ def _explained(error: Exception, home: Path) -> MatricError:
     return MatricError(f"{type(error).__name__}: {cause}")
 
 
+async def _build_routes(app: Any, url: str) -> None:
+    """FastAPI does that at the first request. Until we answer, the parent can do other work."""
+    import httpx
+
+    async with httpx.AsyncClient(transport=httpx.ASGITransport(app), trust_env=False) as client:
+        await client.get(f"{url}/admin/version")
+
+
 async def _serve(purpose: Purpose, listener: socket.socket, url: str, life: _Lifetime) -> None:
     import uvicorn
     from filelock import FileLock
@@ -120,11 +129,13 @@ async def _serve(purpose: Purpose, listener: socket.socket, url: str, life: _Lif
         # uvicorn would only log what goes wrong in here.
         async with app.router.lifespan_context(app):
             starting.release()
+            await _build_routes(app, url)
             server = uvicorn.Server(
                 uvicorn.Config(app, lifespan="off", log_level="error", timeout_graceful_shutdown=2)
             )
             server.capture_signals = nullcontext  # type: ignore[assignment, method-assign]
             life.on_end(partial(setattr, server, "should_exit", True))
+            garbage.resume()
             _answer(READY + url)
             await server.serve([listener])
     os._exit(0)
@@ -152,10 +163,9 @@ def main(purpose: Purpose, port: int) -> None:
 
 
 if __name__ == "__main__":
-    # Starting makes a million objects that all stay, and collecting among them is a fifth of it.
-    gc.set_threshold(200_000)
     try:
-        main(Purpose(sys.argv[1]), int(sys.argv[2]))
+        with garbage.held_off():
+            main(Purpose(sys.argv[1]), int(sys.argv[2]))
     except MatricError as error:
         _answer(FAILED + str(error))
         os._exit(1)
