@@ -1,25 +1,31 @@
 """What needs attention, in sentences."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from urllib.parse import urlencode
 
 from matric.hydraulics.flags import FLAGS
 from matric.reports.findings import Finding
+from matric.reports.long_tables import LongTable
 from matric.reports.snapshot import Snapshot
 
 
-def attention(data: Snapshot) -> Iterator[Finding]:
-    fits, best = data["fits"], data["best_fits"]
+def attention(data: Snapshot, long: Mapping[str, LongTable]) -> Iterator[Finding]:
+    best, predictions = long["best_fits"].kept, long["predictions"].kept
+    has_fits = len(data.fit_counts) > 0
     counts = (
-        ((fits.status == "failed").sum(), "#data", "fits failed."),
+        (data.n_fits("failed"), "#data", "fits failed."),
         (
-            (data["predictions"].status != "ok").sum(),
+            (predictions.status != "ok").sum(),
             "soils.html#flag=no+prediction",
             "soils could not be predicted.",
         ),
-        (len(data["data_issues"]), "#data", "values were set aside or doubted on loading."),
         (
-            data["datasets"].n_curves.sum() - len(best) if len(fits) else 0,
+            long["data_issues"].excerpt.n_rows,
+            "#data",
+            "values were set aside or doubted on loading.",
+        ),
+        (
+            data["datasets"].n_curves.sum() - len(best) if has_fits else 0,
             "soils.html#flag=no+recommendation",
             "curves have no recommended fit, for want of retention points or of a standard fit.",
         ),
@@ -40,7 +46,7 @@ def attention(data: Snapshot) -> Iterator[Finding]:
         if count and flag.is_serious:
             link = f"soils.html#{urlencode({'flag': flag.name})}"
             yield Finding(link, f"{count:,} × {flag.name}. {flag.meaning}.", is_detail=True)
-    if fits.empty:
+    if not has_fits:
         yield Finding(
             "#data", "Nothing has been fitted yet. Run matric fit, and then matric report."
         )

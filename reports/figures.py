@@ -15,6 +15,7 @@ from matric.reports.comparison_figures import b_against_clay, model_ranking, mua
 from matric.reports.dataset_styles import by_dataset, marked
 from matric.reports.fit_plot import draw_retention
 from matric.reports.snapshot import CURVE, Snapshot
+from matric.schema import frames
 
 _CASES = {
     "vg_free": "free m and n",
@@ -23,6 +24,8 @@ _CASES = {
     "brooks_corey": "Brooks and Corey",
 }
 _MOST_PANELS = 9
+_MOST_DOTS = 3_000
+"""Of a dataset. More would only hide each other, and make the page slow."""
 
 
 def texture_triangle(data: Snapshot) -> Figure | None:
@@ -61,12 +64,14 @@ def texture_triangle(data: Snapshot) -> Figure | None:
         axes.text(x, y, label, ha="center", va="center", rotation=turn)
     for number, label, rows in groups:
         if len(rows):
-            percent = 100 * rows[fractions].div(rows[fractions].sum(axis=1), axis=0)
-            look = marked(number, f"{label}, {len(rows):,} soils") | {
-                "ms": 2.5,
-                "alpha": 0.45,
-                "mew": 0,
-            }
+            shown, count = rows[fractions], f"{len(rows):,}"
+            if len(rows) > _MOST_DOTS:
+                shown, count = (
+                    shown.sample(_MOST_DOTS, random_state=0),
+                    f"{_MOST_DOTS:,} of {count}",
+                )
+            percent = 100 * shown.div(shown.sum(axis=1), axis=0)
+            look = marked(number, f"{label}, {count} soils") | {"ms": 2.5, "alpha": 0.45, "mew": 0}
             axes.plot(*place(percent.sand_fraction, percent.clay_fraction), ls="", **look)
     axes.legend(loc="upper left", markerscale=2)
     return figure
@@ -125,14 +130,8 @@ def restricted_cases(data: Snapshot) -> Figure | None:
             if m in fits
         ]
         draw_retention(axes, data.measured(curve), lines)
-        about = next(
-            (
-                row[key]
-                for key in ("name", "texture")[:: 1 if row["code"] in set(printed.code) else -1]
-                if isinstance(row[key], str)
-            ),
-            row["dataset"],
-        )
+        keys = ("name", "texture") if row["code"] in set(printed.code) else ("texture", "name")
+        about = next((row[key] for key in keys if isinstance(row[key], str)), row["dataset"])
         axes.set_title(style.plain(f"{row['code']}, {about}", row["is_synthetic"]))
     style.shared_legend(figure)
     return figure
@@ -166,12 +165,13 @@ def drainage(data: Snapshot) -> Figure | None:
 
 def hysteresis(data: Snapshot) -> Figure | None:
     """Tests with scanning loops come first, and then the soils with the most points."""
-    in_order = data.points.soil_id[data.points.kind == "path"]
+    if data["hysteresis_fits"].empty:
+        return None
+    query = "SELECT DISTINCT soil_id FROM measurement_records WHERE kind = 'path'"
+    in_order = frames.read(data.connection, query).soil_id
     rows = data["hysteresis_fits"].merge(data["soils"][["dataset", "code", "soil_id"]])
     rows = rows.assign(has_path=rows.soil_id.isin(in_order))
     rows = rows.sort_values(["has_path", "n_points"], ascending=False, kind="stable").head(6)
-    if rows.empty:
-        return None
     figure, panels = style.panels(len(rows))
     for axes, row in zip(panels, rows.to_dict("records"), strict=True):
         model = Hysteresis(**{name: row[name] for name in Hysteresis.__dataclass_fields__})
@@ -203,6 +203,10 @@ class Illustration:
     section: str
     draw: Callable[[Snapshot], Figure | None]
     caption: str
+
+    @property
+    def file(self) -> str:
+        return f"figures/{self.draw.__name__}.svg"
 
 
 ILLUSTRATIONS = (

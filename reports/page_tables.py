@@ -1,6 +1,6 @@
 """A view's rows as the cells of a table on the page."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 from urllib.parse import urlencode
@@ -55,6 +55,31 @@ _MARKS = {
     "used, so a difference need not be an error.",
 }
 _AS_MARKS = ("is_synthetic", "is_small", "is_other_transcription")
+
+
+@dataclass(frozen=True)
+class Excerpt:
+    """As much of a table as the page needs."""
+
+    rows: pd.DataFrame
+    """The first, with those of the largest dataset before the rest."""
+    n_rows: int
+    filled: frozenset[str]
+    """The columns that have a value in any row."""
+
+    @classmethod
+    def of(cls, parts: Iterable[pd.DataFrame], dataset_order: "pd.Series[float]") -> "Excerpt":
+        def first(rows: pd.DataFrame) -> pd.DataFrame:
+            ranks = rows.dataset.map(dataset_order) if "dataset" in rows else np.zeros(len(rows))
+            return rows.iloc[np.argsort(np.asarray(ranks, float), kind="stable")[:MOST_ROWS]]
+
+        shown, n_rows, filled = None, 0, set[str]()
+        for part in parts:
+            shown = first(part) if shown is None else first(pd.concat([shown, first(part)]))
+            n_rows += len(part)
+            filled.update(part.columns[part.count() > 0])
+        assert shown is not None, "even an empty table has a part"
+        return cls(shown, n_rows, frozenset(filled))
 
 
 @dataclass(frozen=True)
@@ -154,17 +179,15 @@ def _cell(row: dict[Any, Any], column: str) -> Cell:
     return Cell(text, mark=_mark(row, column))
 
 
-def page_section(
-    section: Section, frames: Mapping[str, pd.DataFrame], dataset_order: "pd.Series[float]"
-) -> PageSection:
-    own = {table: frames[table.view] for table in section.tables if table.view in frames}
-    tables = [_page_table(table, frame, dataset_order) for table, frame in own.items()]
-    has_results = any("dataset" in frame and frame.dataset.notna().any() for frame in own.values())
+def page_section(section: Section, excerpts: Mapping[Table, Excerpt]) -> PageSection:
+    tables = [_page_table(table, excerpt) for table, excerpt in excerpts.items()]
+    has_results = any("dataset" in excerpt.filled for excerpt in excerpts.values())
     return PageSection(section, [table for table in tables if table.n_rows], not has_results)
 
 
-def _columns(table: Table, frame: pd.DataFrame) -> list[str]:
+def _columns(table: Table, excerpt: Excerpt) -> list[str]:
     """Limits and published values stand in the cell of their statistic."""
+    frame = excerpt.rows
 
     def is_attached(column: str) -> bool:
         stem, _, suffix = column.rpartition("_")
@@ -175,22 +198,15 @@ def _columns(table: Table, frame: pd.DataFrame) -> list[str]:
         for column in frame.columns
         if column not in (*table.hidden, *_AS_MARKS)
         and not is_attached(column)
-        and (frame[column].notna().any() or f"{column}_published" in frame)
+        and (column in excerpt.filled or f"{column}_published" in frame)
     ]
 
 
-def _page_table(table: Table, frame: pd.DataFrame, dataset_order: "pd.Series[float]") -> PageTable:
-    frame = frame.query(table.rows) if table.rows and len(frame) else frame
-    if "dataset" in frame:
-        frame = frame.sort_values(
-            "dataset", key=lambda names: names.map(dataset_order), kind="stable"
-        )
+def _page_table(table: Table, excerpt: Excerpt) -> PageTable:
+    frame = excerpt.rows
     n_lacking = int(frame.code.isna().sum()) if {"code", "catalogue_index"} <= set(frame) else 0
-    columns = _columns(table, frame)
-    rows = [
-        [_cell(row, column) for column in columns]
-        for row in frame.head(MOST_ROWS).to_dict("records")
-    ]
+    columns = _columns(table, excerpt)
+    rows = [[_cell(row, column) for column in columns] for row in frame.to_dict("records")]
     marks = {cell.mark for row in rows for cell in row}
     descriptions = {view.name: view.description for view in views.definitions()}
     return PageTable(
@@ -201,9 +217,9 @@ def _page_table(table: Table, frame: pd.DataFrame, dataset_order: "pd.Series[flo
             for c in columns
         ],
         rows=rows,
-        n_rows=len(frame),
-        has_published=bool(frame.filter(like="_published").notna().any(axis=None)),
-        is_open=table.is_open and n_lacking < len(frame),
+        n_rows=excerpt.n_rows,
+        has_published=any("_published" in column for column in excerpt.filled),
+        is_open=table.is_open and n_lacking < excerpt.n_rows,
         n_lacking=n_lacking,
         has_intervals=any(cell.interval for row in rows for cell in row),
         notes=[(mark, meaning) for mark, meaning in _MARKS.items() if mark in marks],

@@ -1,28 +1,89 @@
 """The files of the report: two pages, their figures and data, and every table as CSV."""
 
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
+import pandas as pd
 import sqlalchemy as sa
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.figure import Figure
 
 from matric.reports import findings, style
 from matric.reports.attention import attention
 from matric.reports.browser import write_browser_data
-from matric.reports.figures import ILLUSTRATIONS
-from matric.reports.page_tables import MOST_ROWS, page_section
+from matric.reports.figures import ILLUSTRATIONS, Illustration
+from matric.reports.long_tables import BULK_VIEWS, LONG_VIEWS, LongTable, write_long_table
+from matric.reports.page_tables import MOST_ROWS, Excerpt, PageSection, page_section
 from matric.reports.publishing import INDEX
 from matric.reports.sections import SECTIONS
-from matric.reports.snapshot import BULK_VIEWS, Snapshot, read_snapshot
-from matric.reports.spreadsheets import write_csv
+from matric.reports.snapshot import Snapshot, read_snapshot
+from matric.reports.spreadsheets import to_csv
 
-BULK_DIGITS = 7
+_COUNTED_POINTS = ["n_retention", "n_conductivity", "n_diffusivity", "n_drainage"]
 
 
 def write_pages(connection: sa.Connection, draft: Path) -> None:
     data = read_snapshot(connection)
-    pages = Environment(
+    datasets = data["datasets"]
+    by_size = datasets.set_index("dataset").n_curves.rank(method="first", ascending=False)
+    # Laying out the figures is work for the interpreter, and the long tables are mostly not.
+    with style.styled(), ThreadPoolExecutor(1) as aside:
+        drawn = {one: figure for one in ILLUSTRATIONS if (figure := one.draw(data))}
+        saving = aside.submit(_save, drawn, draft)
+        long = {
+            view: write_long_table(connection, view, draft / "tables" / f"{view}.csv", by_size)
+            for view in LONG_VIEWS
+        }
+        best, predictions = long["best_fits"].kept, long["predictions"].kept
+        scripts = write_browser_data(data, best, predictions, draft)
+        saving.result()
+    for view, frame in data.views.items():
+        (draft / "tables" / f"{view}.csv").write_text(to_csv(frame), "utf-8", newline="")
+    front = {
+        "totals": {
+            "soils": len(data.soils),
+            "curves": int(datasets.n_curves.sum()),
+            "measurements": int(datasets[_COUNTED_POINTS].to_numpy().sum()),
+            "fits": data.n_fits("ok"),
+        },
+        "findings": findings.findings(data),
+        "attention": list(attention(data, long)),
+        "sections": _sections(data, long, by_size),
+        "figures": [(one.section, one.file, one.caption) for one in drawn],
+        "bulk_views": list(BULK_VIEWS),
+        "most_rows": MOST_ROWS,
+    }
+    _render(data, draft, {INDEX: front, "soils.html": {"scripts": scripts}})
+
+
+def _save(drawn: dict[Illustration, Figure], draft: Path) -> None:
+    (draft / "figures").mkdir()
+    for illustration, figure in drawn.items():
+        figure.savefig(draft / illustration.file, metadata={"Date": None, "Creator": None})
+
+
+def _sections(
+    data: Snapshot, long: dict[str, LongTable], dataset_order: "pd.Series[float]"
+) -> list[PageSection]:
+    found = []
+    for section in SECTIONS:
+        excerpts = {}
+        for table in section.tables:
+            if table.view in long:
+                excerpts[table] = long[table.view].excerpt
+            elif table.view in data.views:
+                rows = data[table.view]
+                shown = rows.query(table.rows) if table.rows and len(rows) else rows
+                excerpts[table] = Excerpt.of([shown], dataset_order)
+        found.append(page_section(section, excerpts))
+    return found
+
+
+def _render(data: Snapshot, draft: Path, pages: dict[str, dict[str, Any]]) -> None:
+    templates = Environment(
         loader=PackageLoader("matric.reports"),
         autoescape=True,
         undefined=StrictUndefined,
@@ -30,47 +91,11 @@ def write_pages(connection: sa.Connection, draft: Path) -> None:
         lstrip_blocks=True,
     )
     datasets = data["datasets"]
-    by_size = datasets.set_index("dataset").n_curves.rank(method="first", ascending=False)
     shared = {
         "version": version("matric"),
         "written": datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
         "synthetic": datasets.dataset[datasets.is_synthetic.astype(bool)].tolist(),
-        "has_unsoda": bool((data["soils"]["format"] == "unsoda").any()),
+        "has_unsoda": bool((data.soils["format"] == "unsoda").any()),
     }
-    for view, frame in data.views.items():
-        write_csv(
-            frame, draft / "tables" / f"{view}.csv", BULK_DIGITS if view in BULK_VIEWS else None
-        )
-    front = {
-        "totals": {
-            "soils": len(data["soils"]),
-            "curves": int(datasets.n_curves.sum()),
-            "measurements": int((data.points.kind != "path").sum()),
-            "fits": int((data["fits"].status == "ok").sum()),
-        },
-        "findings": findings.findings(data),
-        "attention": list(attention(data)),
-        "sections": [page_section(section, data.views, by_size) for section in SECTIONS],
-        "figures": _write_figures(data, draft),
-        "bulk_views": list(BULK_VIEWS),
-        "most_rows": MOST_ROWS,
-    }
-    for name, own in (
-        (INDEX, front),
-        ("soils.html", {"scripts": write_browser_data(data, draft)}),
-    ):
-        (draft / name).write_text(pages.get_template(name).render(shared | own), encoding="utf-8")
-
-
-def _write_figures(data: Snapshot, draft: Path) -> list[tuple[str, str, str]]:
-    """Returns the section, the file and the caption of each."""
-    (draft / "figures").mkdir()
-    written = []
-    with style.styled():
-        for illustration in ILLUSTRATIONS:
-            figure = illustration.draw(data)
-            if figure:
-                name = f"figures/{illustration.draw.__name__}.svg"
-                figure.savefig(draft / name, metadata={"Date": None, "Creator": None})
-                written.append((illustration.section, name, illustration.caption))
-    return written
+    for name, own in pages.items():
+        (draft / name).write_text(templates.get_template(name).render(shared | own), "utf-8")

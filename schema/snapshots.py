@@ -9,6 +9,10 @@ import sqlalchemy as sa
 
 from matric.schema.store import Store
 
+_LEAST_BYTES = 128 * 2**20
+_THREADS = 2
+"""Each needs a share of the memory."""
+
 
 @contextmanager
 def snapshot(store: Store, scratch: Path) -> Iterator[sa.Connection]:
@@ -26,4 +30,8 @@ def snapshot(store: Store, scratch: Path) -> Iterator[sa.Connection]:
             if Path(f"{path}{suffix}").exists():
                 shutil.copyfile(f"{path}{suffix}", f"{copy}{suffix}")
     with Store(copy).reading() as connection:
+        # Left alone, DuckDB keeps whatever it has read. With a limit it sorts and joins on disk.
+        limit = max(_LEAST_BYTES, copy.stat().st_size // 3)
+        connection.exec_driver_sql(f"SET memory_limit = '{limit}B'")
+        connection.exec_driver_sql(f"SET threads = {_THREADS}")
         yield connection

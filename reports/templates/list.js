@@ -2,64 +2,61 @@
 const PAGE = 200;
 const KEYS = ["dataset", "code", "setting", "branch"];
 const COLUMNS = { code: "soil", kind: "curve", texture: "texture", model: "recommended", rmse_theta: "RMSE θ" };
+const STEPS = { ArrowDown: 1, ArrowUp: -1, PageDown: 10, PageUp: -10, Home: -Infinity, End: Infinity };
 
 async function start() {
   const catalogue = await unpack(CATALOGUE);
-  const curves = catalogue.curves.map((row) => record(catalogue.fields.curve, row));
-  for (const curve of curves) {
-    const flags = curve.flags ? curve.flags.split(",") : [];
-    const isSerious = flags.some((name) => catalogue.flags[name].is_serious);
-    curve.needsCare = isSerious || Boolean(curve.broken_rules);
-    curve.marks = [
-      ...flags, isSerious && "any serious", curve.broken_rules && "breaks a rule", !curve.model && "no recommendation",
-      ...(curve.prediction_flags ? curve.prediction_flags.split(",") : []).map((name) => `prediction: ${name}`),
-      curve.prediction_status !== "ok" && "no prediction",
-    ].filter(Boolean);
-    curve.kind = curve.setting ? `${curve.setting} ${curve.branch}` : "";
-    curve.words = `${curve.code} ${curve.name ?? ""}`.toLowerCase();
-  }
   const [form, list, more, view] = ["filters", "list", "more", "soil"].map((id) => document.getElementById(id));
-  const address = () => new URLSearchParams(location.hash.slice(1));
-  let [limit, chosen] = [PAGE, null];
+  const body = list.tBodies[0];
+  let { curves, marks } = readCurves(catalogue);
+  let [found, limit, chosen, listedFor] = [[], PAGE, null, null];
 
   const offer = (name, values) => form.elements[name].append(
-    ...[...new Set(values)].filter(Boolean).sort(collator.compare).map((value) => html("option", { value }, value)));
-  offer("in", curves.map((curve) => curve.dataset));
-  offer("texture", curves.map((curve) => curve.texture));
-  offer("flag", curves.flatMap((curve) => curve.marks));
+    ...[...new Set(values)].sort(collator.compare).map((value) => html("option", { value }, value)));
+  offer("in", catalogue.curves.dataset.values);
+  offer("texture", catalogue.curves.texture.values);
+  offer("flag", marks);
 
-  function matching() {
-    const { search, in: dataset, texture, flag } = Object.fromEntries(new FormData(form));
-    const words = search.toLowerCase().split(/\s+/);
-    return curves.filter((curve) =>
-      words.every((word) => curve.words.includes(word)) && (!dataset || curve.dataset === dataset) &&
-      (!texture || curve.texture === texture) && (!flag || curve.marks.includes(flag)));
-  }
+  const filters = () => Object.fromEntries(new FormData(form));
+  const linkAt = (place) => body.rows[place]?.querySelector("a");
 
-  function linkTo(curve) {
-    const entries = [...new FormData(form), ...KEYS.map((key) => [key, curve?.[key]])];
+  function linkTo(curve, wanted = filters()) {
+    const entries = [...Object.entries(wanted), ...KEYS.map((key) => [key, curve?.[key]])];
     return `#${new URLSearchParams(entries.filter(([, value]) => value))}`;
   }
 
   function drawList() {
-    const found = matching();
+    const wanted = filters();
+    [found, listedFor] = [matching(curves, wanted), linkTo(null)];
     document.getElementById("count").textContent =
       `${found.length.toLocaleString("en")} of ${curves.length.toLocaleString("en")} curves`;
     more.hidden = found.length <= limit;
-    list.tBodies[0].replaceChildren(...found.slice(0, limit).map((curve) =>
-      html("tr", { class: curve === chosen && "chosen" },
-        html("td", { title: `${curve.dataset}: ${curve.code}` }, html("a", { href: linkTo(curve) }, curve.code)),
+    body.replaceChildren(...found.slice(0, limit).map((curve) =>
+      html("tr", {},
+        html("td", { title: `${curve.dataset}: ${curve.code}` }, html("a", { href: linkTo(curve, wanted) }, curve.code)),
         html("td", {}, curve.kind), html("td", {}, curve.texture),
-        html("td", { title: curve.flags }, curve.model, curve.needsCare && " ⚠"),
+        html("td", { title: curve.flags }, curve.model, curve.marks.needCare && " ⚠"),
         numberCell(figures(curve.rmse_theta, 2)))));
+    markChosen();
+  }
+
+  // The rows stay, and with them the focus. Tab stops at one of them, and the arrows reach the rest.
+  function markChosen() {
+    const place = found.slice(0, limit).indexOf(chosen);
+    [...body.rows].forEach((row, i) => {
+      row.classList.toggle("chosen", i === place);
+      Object.assign(linkAt(i), { ariaCurrent: i === place ? "true" : null, tabIndex: i === Math.max(place, 0) ? 0 : -1 });
+    });
   }
 
   async function follow() {
-    const wanted = address();
+    const wanted = new URLSearchParams(location.hash.slice(1));
     for (const field of form.elements) field.value = wanted.get(field.name) ?? "";
-    const isWanted = (curve) => KEYS.every((key) => !wanted.has(key) || wanted.get(key) === curve[key]);
-    const curve = (chosen = wanted.has("code") ? curves.find(isWanted) : matching()[0]);
-    drawList();
+    if (listedFor !== linkTo(null)) drawList();
+    const named = KEYS.filter((key) => wanted.has(key)).map((key) => [key, wanted.get(key)]);
+    const isWanted = (curve) => named.every(([key, value]) => curve[key] === value);
+    const curve = (chosen = wanted.has("code") ? curves.find(isWanted) : found[0]);
+    markChosen();
     let content = [html("p", {}, "No such soil is in this report.")];
     if (curve) {
       const part = await loadPart(catalogue, curve.part).catch(() => null);
@@ -74,9 +71,21 @@ async function start() {
   list.tHead.replaceWith(headings(Object.values(COLUMNS), 4));
   list.tHead.onclick = (event) => {
     const heading = event.target.closest("th");
-    const [key, direction] = [Object.keys(COLUMNS)[heading.cellIndex], turnHeading(heading)];
-    curves.sort((a, b) => compare(a[key], b[key], direction));
+    curves = sorted(curves, Object.keys(COLUMNS)[heading.cellIndex], turnHeading(heading));
     drawList();
+  };
+  body.onkeydown = (event) => {
+    if (!(event.key in STEPS) || event.altKey || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    const place = event.target.closest("tr").sectionRowIndex + STEPS[event.key];
+    const link = linkAt(Math.max(0, Math.min(body.rows.length - 1, place)));
+    link.focus();
+    // Back should not have to retrace every step.
+    location.replace(link.href);
+  };
+  body.onclick = (event) => {
+    const isBelowList = view.offsetTop >= list.closest("aside").offsetTop + list.closest("aside").offsetHeight;
+    if (isBelowList && event.target.closest("a") && event.detail > 0) view.scrollIntoView();
   };
   form.onsubmit = (event) => event.preventDefault();
   form.oninput = () => {
@@ -85,8 +94,10 @@ async function start() {
     drawList();
   };
   more.onclick = () => {
+    const firstNew = limit;
     limit += 5 * PAGE;
     drawList();
+    linkAt(firstNew).focus();
   };
   window.onhashchange = follow;
   await follow();

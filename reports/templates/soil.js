@@ -22,18 +22,15 @@ function loadPart(catalogue, number) {
 
 function readSoil(catalogue, part, curve) {
   const { fields } = catalogue;
-  const soil = part.soils.find(({ key }) => key[0] === curve.dataset && key[1] === curve.code);
-  const isOwn = (row) => row[0] === curve.setting && row[1] === curve.branch;
+  const soil = part.find(({ key }) => key[0] === curve.dataset && key[1] === curve.code);
+  const isOwn = ({ setting, branch }) => setting === curve.setting && branch === curve.branch;
   const properties = record(fields.soil, soil.properties);
   const everyPoint = soil.points.map((row) => record(fields.point, row));
   for (const point of everyPoint) point.k = point.k_cm_day ?? point.k_relative * (properties.ks_cm_day ?? 1);
-  const points = everyPoint.filter((point) => isOwn([point.setting, point.branch]));
-  const reasons = new Map(soil.best);
-  const fits = soil.fits.filter(isOwn).map((row) => {
-    const fit = record(fields.fit, row.slice(2));
-    fit.parameters = (part.parameters[fit.fit_id] ?? []).map((own) => record(fields.parameter, own));
+  const points = everyPoint.filter(isOwn);
+  const fits = soil.fits.map((row) => record(fields.fit, row)).filter(isOwn).map((fit) => {
+    fit.parameters = fit.parameters.map((own) => record(fields.parameter, own));
     fit.values = Object.fromEntries(fit.parameters.map(({ name, value }) => [name, value]));
-    fit.why = reasons.get(fit.fit_id);
     fit.label = [fit.model, fit.objective !== "retention" && fit.objective, fit.config !== "default" && fit.config]
       .filter(Boolean).join(" · ");
     return fit;
@@ -148,8 +145,9 @@ const chips = ({ flags }, names) => (names ? names.split(",") : []).map((name) =
   html("span", { class: flags[name].is_serious ? "chip serious" : "chip", title: flags[name].meaning }, name));
 const swatch = (look) =>
   svg("svg", { width: 30, height: 10 }, look && svg("line", { x2: 26, y1: 5, y2: 5, "stroke-width": 2, ...look }));
-const headings = (labels, firstNumber, lastNumber = 99) => html("thead", {}, html("tr", {}, labels.map((label, i) =>
-  html("th", { class: i >= firstNumber && i <= lastNumber && "n" }, html("button", {}, label)))));
+const headings = (labels, firstNumber, { lastNumber = Infinity, sorts = true } = {}) =>
+  html("thead", {}, html("tr", {}, labels.map((label, i) =>
+    html("th", { class: i >= firstNumber && i <= lastNumber && "n" }, sorts ? html("button", {}, label) : label))));
 const numberCell = (text) => html("td", { class: "n" }, text);
 
 function parameterTable(catalogue, fit) {
@@ -157,7 +155,7 @@ function parameterTable(catalogue, fit) {
     `${label} ${figures(fit[name])}${fit[`is_${name}_extrapolated`] ? " (extrapolated)" : ""}`;
   return html("div", {},
     html("h3", {}, swatch(fit.look), fit.label),
-    html("table", {}, headings(["parameter", "value", "standard error", "95% limits"], 1),
+    html("table", {}, headings(["parameter", "value", "standard error", "95% limits"], 1, { sorts: false }),
       html("tbody", {}, fit.parameters.map((p) => html("tr", {},
         html("td", {}, `${p.name} (${catalogue.units[fit.model][p.name]})`),
         numberCell(figures(p.value, 4) + (p.is_at_bound ? " at bound" : "")),
@@ -236,7 +234,7 @@ function soilView(catalogue, part, curve) {
     tables,
     usable.length > 0 && [html("h2", {}, "Fits"), html("div", { class: "scroll" },
       html("table", { class: "sortable", id: "fits" },
-        headings(["show", "RMSE θ", "RMSE log₁₀ K", "AICc", "flags"], 1, 3), html("tbody", {}, usable.map(row))))],
+        headings(["show", "RMSE θ", "RMSE log₁₀ K", "AICc", "flags"], 1, { lastNumber: 3 }), html("tbody", {}, usable.map(row))))],
     skipped.length > 0 && html("details", {}, html("summary", {}, `Fits not made: ${skipped.length}`),
       html("ul", { class: "quiet" }, skipped.map((fit) => html("li", {}, `${fit.label}: ${fit.reason}`)))),
     html("h2", {}, "Source"),

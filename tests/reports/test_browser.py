@@ -59,6 +59,36 @@ def test_search_filter_and_sort(page, report):
     expect(rows).to_have_count(0)
 
 
+def test_the_keyboard_goes_through_the_list_and_on_to_the_soil(page, report):
+    open_soil(page, report, code="A", **{"in": "lab"})
+    focused = page.locator(":focus")
+    page.locator("#list").get_by_role("button", name="RMSE").focus()
+    page.keyboard.press("Tab")
+    expect(focused).to_have_text("A")
+    for key, code in (("ArrowDown", "B"), ("Enter", "B"), ("Home", min(HOSTILE))):
+        page.keyboard.press(key)
+        expect(page.locator("#soil h1")).to_contain_text(code)
+        expect(focused).to_have_text(code)
+        expect(focused).to_have_attribute("aria-current", "true")
+    page.keyboard.press("Tab")
+    page.keyboard.press("Space")
+    expect(focused).to_have_id("predicted")
+    expect(page.locator(".plots .predicted")).to_have_count(0)
+
+
+def test_the_pages_fit_a_phone(page, report):
+    page.set_viewport_size({"width": 375, "height": 667})
+    width = "document.documentElement.scrollWidth"
+    page.goto((report / "index.html").as_uri())
+    page.evaluate("document.querySelectorAll('details').forEach((one) => (one.open = true))")
+    assert page.evaluate(width) == 375
+    open_soil(page, report, code=HOSTILE[0])
+    assert page.evaluate(width) == 375
+    page.locator("#list").get_by_role("link", name="B", exact=True).click()
+    expect(page.locator("#soil h1")).to_have_text("B · B")
+    expect(page.get_by_role("img", name="Retention")).to_be_in_viewport()
+
+
 @pytest.mark.parametrize("code", HOSTILE)
 def test_any_name_is_shown_as_it_is(page, report, code):
     open_soil(page, report, dataset="lab", code=code)
@@ -194,7 +224,7 @@ def test_a_combination_is_drawn_once_it_is_fitted(page, duckdb_store, tmp_path):
 
 def test_eight_thousand_soils_load_a_page_at_a_time(page, duckdb_store, tmp_path):
     matric.ingest_data(soils.table(codes=[f"S{i}" for i in range(8000)], with_k=False))
-    matric.fit_store(models="vg_mualem", objectives="retention")
+    matric.fit_store(models="vg_mualem", objectives="retention", no_prediction=True)
     loaded = []
     page.on("request", loaded.append)
     open_soil(page, matric.report(tmp_path / "report").parent, code="S7777")

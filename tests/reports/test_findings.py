@@ -137,7 +137,7 @@ def test_a_publishers_fit_is_scored_on_the_same_points(data, made):
     points = matric.query("SELECT * FROM retention_points WHERE dataset = 'gshp'", made)
     misses = points.theta - van_genuchten(points.suction_cm, **LOAM | {"theta_s": 0.45})
     theirs = (misses**2).groupby(points.code).mean() ** 0.5
-    ours = data["vg_mualem_fits"].query("dataset == 'gshp'").rmse_theta
+    ours = matric.query("SELECT * FROM vg_mualem_fits WHERE dataset = 'gshp'", made).rmse_theta
     row = data["publisher_comparison"].set_index("quantity").loc["rmse_theta"]
     assert [row.median_theirs, row.median_ours] == pytest.approx([theirs.median(), ours.median()])
     assert row.verdict == "ours lower" and "closer in θ" in said(data, "gshp", "publishers")
