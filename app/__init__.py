@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from matric.api.arrays import fit, fit_hysteresis, fit_many
+    from matric.api.conversions import convert
+    from matric.api.parameters import ingest_parameters, read_parameters
     from matric.api.predictions import learn, predict, predict_many
     from matric.api.results import Fit
     from matric.api.stores import export, fit_store, ingest_data, load_model, query, report, run
@@ -22,15 +24,17 @@ if TYPE_CHECKING:
     __version__: str
 
 __all__ = [
-    "Fit", "Hysteresis", "InputError", "MatricError", "Model", "Prediction", "export", "fit",
-    "fit_hysteresis", "fit_many", "fit_store", "gardner_conductivity", "infiltration",
-    "ingest_data", "learn", "load_model", "model", "polygon", "predict", "predict_many", "query",
-    "report", "run",
+    "Fit", "Hysteresis", "InputError", "MatricError", "Model", "Prediction", "convert", "export",
+    "fit", "fit_hysteresis", "fit_many", "fit_store", "gardner_conductivity", "infiltration",
+    "ingest_data", "ingest_parameters", "learn", "load_model", "model", "polygon", "predict",
+    "predict_many", "query", "read_parameters", "report", "run",
 ]  # fmt: skip
 
 # Each name is imported when it is first used, so that `matric sql` does not wait for the solver.
 _HOMES = {
     "api.arrays": ("fit", "fit_hysteresis", "fit_many"),
+    "api.conversions": ("convert",),
+    "api.parameters": ("ingest_parameters", "read_parameters"),
     "api.predictions": ("learn", "predict", "predict_many"),
     "api.results": ("Fit",),
     "api.stores": ("export", "fit_store", "ingest_data", "load_model", "query", "report", "run"),

@@ -102,6 +102,9 @@ class FittedModel(Model):
     def __repr__(self) -> str:
         if self.status != "ok":
             return f"<{self.name} fit {self.status}: {self.reason}>"
+        if self.objective == "given":
+            values = ", ".join(f"{name}={value:.4g}" for name, value in self.parameters.items())
+            return f"<{self.name} with given parameters: {values}>"
         lines = [f"<{self.name} fit to {self.n_points} points, RMSE {self.rmse_theta:.2g}"]
         for name, value in self.parameters.items():
             limits = (

@@ -12,8 +12,8 @@ import pandas as pd
 import sqlalchemy as sa
 
 from matric.schema import frames
-from matric.schema.ownership import Claim, File, Parts, parts_of
-from matric.schema.records import NO_FILE, Load
+from matric.schema.ownership import Claim, File, Parts, given_parts_of, parts_of
+from matric.schema.records import NO_FILE, PARAMETERS, Load
 
 USED, RESERVE, LOST = "used", "reserve", "lost"
 """A soil's standing. It has none once its file no longer holds it, nor if it is joined."""
@@ -71,10 +71,16 @@ class StoredLoad:
         return self.is_found or (self.may_be_elsewhere and self.origin not in NO_FILE)
 
     def is_version_of(self, load: Load, dataset: str) -> bool:
-        """Whether it is of the same file, and of the same sheet if the load is of one only."""
+        """Whether it is of the same file, and of the same sheet if the load is of one only.
+
+        A file may have been loaded both for its points and for its parameters.
+        """
         sheet = load.options.get("sheet")
         is_of_file = (self.dataset, self.origin) == (dataset, load.origin)
-        return is_of_file and (not sheet or self.option("sheet") == sheet)
+        return is_of_file and self._is_like(load) and (not sheet or self.option("sheet") == sheet)
+
+    def _is_like(self, load: Load) -> bool:
+        return (self.format == PARAMETERS) == (load.format == PARAMETERS)
 
     def has_content_of(self, load: Load) -> bool:
         if (self.n_soils, self.first_code) != (len(load.codes), min(load.codes)):
@@ -83,7 +89,7 @@ class StoredLoad:
         return same.content_hash == self.content_hash
 
     def was_moved_to(self, load: Load) -> bool:
-        if self.origin in NO_FILE or load.origin in NO_FILE:
+        if self.origin in NO_FILE or load.origin in NO_FILE or not self._is_like(load):
             return False
         if self.option("sheet") != load.options.get("sheet") or self.is_found:
             return False
@@ -125,9 +131,12 @@ def stored_claims(
 
     def file_of(load: StoredLoad) -> File:
         def read_parts() -> Mapping[str, Parts]:
-            query = """SELECT s.code, m.* FROM measurement_records m
+            has_parameters = load.format == PARAMETERS
+            table = "given_records" if has_parameters else "measurement_records"
+            query = f"""SELECT s.code, m.* FROM {table} m
                 JOIN soil_records s USING (soil_id) WHERE s.load_id = :load_id"""
-            return parts_of(frames.read(connection, query, load_id=load.load_id))
+            rows = frames.read(connection, query, load_id=load.load_id)
+            return given_parts_of(rows) if has_parameters else parts_of(rows)
 
         is_given = load.origin in in_command and load.origin not in NO_FILE
         return File(load.origin, load.format, load.is_present, is_given, read_parts)

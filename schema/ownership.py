@@ -12,10 +12,20 @@ from functools import cached_property
 import pandas as pd
 
 from matric.hydraulics.errors import InputError
-from matric.schema.records import CURVE, NO_FILE, PROPERTIES, Load, point_digests
+from matric.schema.digests import row_digests
+from matric.schema.records import (
+    CURVE,
+    GIVEN,
+    GIVEN_MODEL,
+    NO_FILE,
+    PARAMETERS,
+    PROPERTIES,
+    Load,
+    point_digests,
+)
 
 Parts = Mapping[tuple[str, ...], int]
-"""A digest of the points of each kind, setting and branch."""
+"""A digest of the points of each kind, setting and branch, and of each given model."""
 _NO_POINTS: Parts = {("no points",): 0}
 
 REMOVED, TAKEN_OVER, MOVED, RESTORED = "removed", "taken over", "moved", "restored"
@@ -25,7 +35,17 @@ POINTS_DROPPED = "points dropped"
 def parts_of(measurements: pd.DataFrame) -> dict[str, Parts]:
     """By code."""
     key = ["code", "kind", *CURVE]
-    digests = measurements[key].assign(digest=point_digests(measurements))
+    return _summed(measurements[key].assign(digest=point_digests(measurements)), key)
+
+
+def given_parts_of(given: pd.DataFrame) -> dict[str, Parts]:
+    """By code."""
+    key = ["code", "kind", *GIVEN_MODEL[1:]]
+    digests = given[GIVEN_MODEL].assign(kind=GIVEN, digest=row_digests(given, ["name", "value"]))
+    return _summed(digests, key)
+
+
+def _summed(digests: pd.DataFrame, key: list[str]) -> dict[str, Parts]:
     parts: dict[str, dict[tuple[str, ...], int]] = {}
     for code, *part, digest in digests.groupby(key, as_index=False).sum().itertuples(index=False):
         parts.setdefault(code, {})[tuple(part)] = digest
@@ -87,6 +107,8 @@ class Arrival:
     @cached_property
     def file(self) -> File:
         load = self.load
+        if load.format == PARAMETERS:
+            return File(load.origin, load.format, True, True, lambda: given_parts_of(load.given))
         return File(load.origin, load.format, True, True, lambda: parts_of(load.measurements))
 
     @cached_property
@@ -214,6 +236,12 @@ def _changes(case: _Case, used: Sequence[Claim]) -> list[Change]:
 
 
 def _refusal(dataset: str, clash: _ClashError) -> str:
+    if clash.new.file.format == PARAMETERS:
+        return (
+            f"{clash.new.file.origin}: soil {clash.new.code!r} of dataset {dataset!r} has other "
+            f"parameters from {clash.held.file.origin}, so this file is not loaded. To keep both, "
+            "name these with --config NAME. To use these in their place, add --replace."
+        )
     loss = ""
     if clash.held.adds_to([clash.new]):
         loss = " The soil then loses the other file's further points."

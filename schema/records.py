@@ -30,6 +30,13 @@ SOIL_COLUMNS = [
 ISSUE_COLUMNS = ["code", "source", "location", "message"]
 PROPERTIES = "properties"
 """The format of a file that has no points. Its soils show once another file gives them some."""
+PARAMETERS = "parameters"
+"""The format of a file that gives its soils' models, in place of points."""
+GIVEN = "given"
+"""What such a model has for an objective, and for a config unless it is named."""
+GIVEN_MODEL = ["code", "config", "model", "branch"]
+GIVEN_COLUMNS = [*GIVEN_MODEL, "name", "unit", "value"]
+_NOTHING_GIVEN = pd.DataFrame(columns=GIVEN_COLUMNS)
 NO_FILE = ("<stdin>", "<DataFrame>")
 """What stands for the origin of data that came from no file."""
 
@@ -47,6 +54,7 @@ class Records:
     particles: pd.DataFrame
     notes: pd.DataFrame
     issues: pd.DataFrame
+    given: pd.DataFrame = field(default_factory=lambda: _NOTHING_GIVEN, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -107,6 +115,8 @@ class Load(Records):
             parts.append(row_digests(self.soils, ["code", *_SINCE_0002]))
         if points.method.count():
             parts.append(row_digests(points, ["code", "method", "kind", *QUANTITIES]))
+        if len(self.given):
+            parts.append(row_digests(self.given, GIVEN_COLUMNS))
         for part in parts:
             digest.update(np.sort(part).tobytes())
         return digest.hexdigest()[:24]

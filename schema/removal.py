@@ -139,7 +139,9 @@ def prune(store: Store, among: set[int] | None = None) -> History:
         (["parameter_records"], fits),
         (["result_records"], fits),
         (["measurement_records", "particle_records", "note_records"], soils),
+        (["given_records", "given_error_records"], soils),
         (["soil_records"], soils),
+        (["given_error_records"], ["data_hash NOT IN (SELECT data_hash FROM soil_records)"]),
         (["file_records", "issue_records"], loads),
         (["load_records"], loads),
     ):

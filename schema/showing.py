@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from matric.schema import frames, ledger, tables
+from matric.schema import frames, given_errors, ledger, tables
 from matric.schema.joining import join
-from matric.schema.records import PROPERTIES, Records, data_hashes
+from matric.schema.records import PARAMETERS, PROPERTIES, Records, data_hashes
 
 
 def insert_soils(connection: sa.Connection, records: Sequence[Records], **columns: Any) -> None:
@@ -27,6 +27,7 @@ def insert_soils(connection: sa.Connection, records: Sequence[Records], **column
         (tables.measurement_records, [one.measurements for one in records]),
         (tables.particle_records, [one.particles for one in records]),
         (tables.note_records, [one.notes for one in records]),
+        (tables.given_records, [one.given for one in records]),
     ):
         filled = [i for i, rows in enumerate(parts) if len(rows)]
         if not filled:
@@ -67,6 +68,7 @@ def show(connection: sa.Connection, dataset: str, codes: Collection[str], run_id
         )
     )
     ledger.update_current_loads(connection)
+    given_errors.update(connection, dataset)
     return disagreements
 
 
@@ -123,7 +125,8 @@ def _by_precedence(
     connection: sa.Connection, soils: pd.DataFrame, with_theta: Collection[int]
 ) -> pd.DataFrame:
     """The file of θ(h) has the last word on a property, then that of other points, then tables of
-    properties. Among equals a file that is still there wins, and then the one that came first."""
+    properties, and last those of parameters. Among equals a file that is still there wins, and then
+    the one that came first."""
     loads = {load.load_id: load for load in ledger.stored_loads(connection)}
     query = "SELECT origin, min(load_id) FROM load_records GROUP BY origin"
     first_seen = dict(frames.read(connection, query).to_numpy().tolist())
@@ -133,9 +136,12 @@ def _by_precedence(
         format=[load.format for load in own],
         source=[next(iter(load.files), load.origin) for load in own],
         lacks_theta=~soils.soil_id.isin(with_theta),
+        is_given=[load.format == PARAMETERS for load in own],
         lacks_points=[load.format == PROPERTIES for load in own],
         is_gone=[not load.is_present for load in own],
         age=[first_seen[load.origin] if load.is_present else -load.load_id for load in own],
     )
-    ranked = soils.sort_values(["lacks_theta", "lacks_points", "is_gone", "age", "soil_id"])
+    ranked = soils.sort_values(
+        ["lacks_theta", "is_given", "lacks_points", "is_gone", "age", "soil_id"]
+    )
     return ranked.assign(precedence=range(len(ranked)))

@@ -8,7 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy import Boolean, CheckConstraint, Column, Double, ForeignKey, Table, Text
 
-REVISION = "0003"
+REVISION = "0004"
 """The newest migration. Revisions are numbered, so a store can be placed without Alembic."""
 
 metadata = sa.MetaData()
@@ -208,6 +208,29 @@ parameter_records = Table(
     CheckConstraint("std_error >= 0"),
     CheckConstraint("ci_low <= value AND value <= ci_high"),
     info={"description": "The parameters of each fit, and the values of each analysis."},
+)
+
+given_records = Table(
+    "given_records",
+    metadata,
+    _link("soil_records", "soil_id"),
+    *_required(Text, "config", "model", "branch"),
+    *_required(sa.BigInteger, "position"),
+    *_required(Text, "name", "unit"),
+    *_required(Double, "value"),
+    _one_of("branch", "drying", "wetting"),
+    CheckConstraint("value BETWEEN -1e300 AND 1e300"),
+    info={"description": "The parameters that each version of a file gives for its soils."},
+)
+
+given_error_records = Table(
+    "given_error_records",
+    metadata,
+    _link("soil_records", "soil_id"),
+    *_required(Text, "config", "model", "branch", "data_hash", "setting"),
+    *_required(sa.BigInteger, "n_retention", "n_conductivity"),
+    *_optional(Double, "rmse_theta", "bias_theta", "rmse_log10_k"),
+    info={"description": "The errors of given parameters, current while a soil has the data_hash."},
 )
 
 

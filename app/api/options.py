@@ -39,15 +39,19 @@ def check_names(given: Mapping[str, Any], *kinds: type) -> None:
             raise unknown("option", name, known)
 
 
+def pairs(name: str, given: Any, example: str) -> tuple[tuple[str, str], ...]:
+    """From a mapping, whose values may be lists, or from the command line's pairs."""
+    if isinstance(given, Mapping):
+        given = [(key, value) for key, values in given.items() for value in listed(values)]
+    if any(isinstance(pair, str) for pair in given):
+        raise InputError(f"{name} takes a mapping, as in {example}.")
+    return tuple((str(key), str(value)) for key, value in given)
+
+
 def read_options(given: Mapping[str, Any]) -> ReadOptions:
     own = _own(ReadOptions, given)
     for name, example in (("columns", "{'suction': 'tens'}"), ("suction_of", "{'FC': '33 kPa'}")):
-        pairs = own.get(name, ())
-        if isinstance(pairs, Mapping):
-            pairs = [(key, value) for key, values in pairs.items() for value in listed(values)]
-        if any(isinstance(pair, str) for pair in pairs):
-            raise InputError(f"{name} takes a mapping, as in {example}.")
-        own[name] = tuple((str(key), str(value)) for key, value in pairs)
+        own[name] = pairs(name, own.get(name, ()), example)
     own["accept"] = tuple(listed(own.get("accept")))
     for name in (*PATH_OPTIONS, "code"):
         if name in own:

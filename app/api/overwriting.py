@@ -23,6 +23,7 @@ _EXPORTED_HEADERS = (
     {"dataset", "code", "source", "location"},
     {"dataset", "code", "data_hash"},
     {"dataset", "code", "ssq_vg_free"},
+    {"dataset", "code", "config", "model", "branch", "is_synthetic"},
     {"dataset", "code", "rests_on", "prior_digest"},
     {"dataset", "code", "is_in_measured_range"},
     {"dataset", "texture", "b_mean", "inflection_wetness"},

@@ -7,7 +7,13 @@ from typing import Annotated
 
 import typer
 
-from matric.cli import pipeline_commands, prediction_commands, result_commands, store_commands
+from matric.cli import (
+    parameter_commands,
+    pipeline_commands,
+    prediction_commands,
+    result_commands,
+    store_commands,
+)
 from matric.hydraulics.errors import InputError, MatricError
 
 app = typer.Typer(
@@ -19,7 +25,13 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for commands in (pipeline_commands, result_commands, prediction_commands, store_commands):
+for commands in (
+    pipeline_commands,
+    result_commands,
+    prediction_commands,
+    parameter_commands,
+    store_commands,
+):
     app.registered_commands += commands.app.registered_commands
 
 

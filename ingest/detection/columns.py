@@ -45,6 +45,15 @@ def assign(sketch: Sketch, keys: Collection[str] = ()) -> None:
     state_units(sketch)
 
 
+def assign_properties(sketch: Sketch) -> None:
+    """For a table that is known to have no points, and a row for each soil."""
+    _assign_named(sketch)
+    _assign_labels(sketch)
+    _find_branches(sketch)
+    soil_names.find_soil_column(sketch, ())
+    state_units(sketch)
+
+
 def _find(sketch: Sketch, role: str, header: str) -> int | None:
     index = find_column(sketch.table, header)
     if index is None and fold(header) != NONE:

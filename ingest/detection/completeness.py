@@ -93,11 +93,12 @@ def _has_parameters(sketch: Sketch) -> bool:
 def _parameter_table(sketch: Sketch) -> InputError:
     title = sketch.table.grid.title
     problem = f"{title}: it is a table of fitted parameters, with no measured points."
+    pointer = "`matric ingest-parameters` loads the parameters."
     values = [sketch.meanings[c] for c in sketch.having(*VALUE_ROLES)]
     if sketch.is_wide and any(meaning.likely or meaning.is_label_in_unit for meaning in values):
         problem += " If its water contents were measured and not calculated, say so."
-        return ParameterTableError(problem, [Remedy({"format": "wide"})])
-    return ParameterTableError(problem)
+        return ParameterTableError(f"{problem} {pointer}", [Remedy({"format": "wide"})])
+    return ParameterTableError(f"{problem} {pointer}")
 
 
 def _unrecognised(sketch: Sketch, roles: set[str]) -> InputError:

@@ -17,13 +17,15 @@ from matric.schema.results import check_selection
 from matric.schema.store import Store
 
 _MEASURED = ("soils", "retention_points", "conductivity_points")
+_GIVEN = ("given_parameters", "given_comparison")
 _FITTED = (
     "best_fits", "fits", "fit_parameters", *_MEASURED, "ssq_comparison", "texture_statistics",
-    "data_issues", "predictions",
+    "data_issues", "predictions", *_GIVEN,
 )  # fmt: skip
 _PREDICTED = ("predictions", "predicted_curves", *_MEASURED, "data_issues")
 _ALL = (*_FITTED, "predicted_curves")
 """With 32 rows for each soil the curves soon overfill a sheet, so Excel has them on request."""
+_WITH_FITS = ("best_fits", "fits", "fit_parameters", "soils")
 _LEGEND = "columns"
 _SOIL = ["dataset", "code"]
 _NAMED = ["fit_id", *_SOIL, "model", "objective", "is_synthetic"]
@@ -110,8 +112,8 @@ def _sheets(store: Store, options: ExportOptions, names: Sequence[str]) -> dict[
     units = Units(options.suction_unit, options.theta_unit, options.k_unit)
     tables = _tables(store, options, names)
     stored_parameters = tables.get("fit_parameters")
-    if stored_parameters is not None:
-        tables["fit_parameters"] = units.long_parameters(stored_parameters)
+    for view in tables.keys() & {"fit_parameters", "given_parameters"}:
+        tables[view] = units.long_parameters(tables[view])
     sheets = {view: _Sheet(view, tables[view], units) for view in names}
     sheets["soils"].add_properties(tables["soil_properties"])
     if stored_parameters is not None:
@@ -144,6 +146,7 @@ def _legend(sheets: Mapping[str, _Sheet]) -> pd.DataFrame:
 
 def write_workbook(store: Store, options: ExportOptions, out: Path) -> None:
     sheets = _sheets(store, options, _PREDICTED if options.predicted else _FITTED)
+    sheets = {view: one for view, one in sheets.items() if view not in _GIVEN or len(one.rows)}
     tables = {view: sheet.rows for view, sheet in sheets.items()} | {_LEGEND: _legend(sheets)}
     out.parent.mkdir(parents=True, exist_ok=True)
     write_excel(tables, out, {view: sheet.units for view, sheet in sheets.items()})
@@ -159,7 +162,7 @@ def parquet_paths(out: Path) -> list[Path]:
 def write_parquet(store: Store, options: ExportOptions, out: Path) -> None:
     if out.suffix == ".parquet":
         main = "predictions" if options.predicted else "fits"
-        sheets = _sheets(store, options, (main, "soils") if options.predicted else _FITTED[:4])
+        sheets = _sheets(store, options, (main, "soils") if options.predicted else _WITH_FITS)
         sheets[main].add_soils(sheets["soils"])
         out.parent.mkdir(parents=True, exist_ok=True)
         _write_parquet(sheets[main], out)

@@ -1,6 +1,6 @@
 -- view publisher_fits: The fits that came with a collection, from the soils' further properties, in
--- matric's names and units. Hohenbrink's PDI has another dry end than the model `pdi`, so its
--- parameters do not give the same curve there; the water contents are those of the authors' curve.
+-- matric's names and units. Hohenbrink's PDI has its ha where the capillary saturation is 0.75, so
+-- its parameters do not give the same curve in `pdi`; the water contents are of the authors' curve.
 WITH numbers AS (
     SELECT dataset, code, lower(property) AS name,
         CASE WHEN recorded ~ '^[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?0?[0-9][0-9]?)?$'

@@ -1,7 +1,7 @@
 """Telling the user what was read from a file."""
 
 from matric.pipeline.progress import counted
-from matric.schema.records import PROPERTIES, Load
+from matric.schema.records import PARAMETERS, PROPERTIES, Load
 
 _POINT_NAMES = {"retention": "θ(h)", "conductivity": "K", "diffusivity": "D", "path": "in-order"}
 _MOST_ALIKE = 20
@@ -13,6 +13,8 @@ def describe(load: Load, *, most_issues: int = 3) -> str:
     soils = counted(len(load.soils), "synthetic soil" if load.soils.is_synthetic.all() else "soil")
     if load.format == PROPERTIES:
         points = "joined by code to their points in this dataset"
+    elif load.format == PARAMETERS:
+        points = f"config: {', '.join(load.given.config.unique())}"
     else:
         points = f"points: {points or 'none'}"
     lines = [f"{load.origin} → dataset {load.dataset!r} ({load.format}): {soils}; {points}"]
