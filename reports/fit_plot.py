@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from matric.hydraulics.arrays import Floats
 from matric.hydraulics.errors import InputError, unknown
 from matric.hydraulics.fitted import FittedModel, Measured
+from matric.hydraulics.flags import WILTING_POINT_CM
 from matric.reports import style
 
 MOST_CURVES = 12
@@ -66,15 +68,21 @@ def _has_k(fit: FittedModel) -> bool:
     return fit.status == "ok" and fit.objective not in ("retention", "power_regression")
 
 
+def _or_usual(suction_cm: Floats) -> Floats:
+    """Given parameters may come without any points to set the range."""
+    return suction_cm if suction_cm.size else np.array([WILTING_POINT_CM])
+
+
 def draw_retention(
     axes: Any, points: Measured, lines: Sequence[tuple[FittedModel, dict[str, Any]]]
 ) -> None:
-    h = style.suction_axis(axes, points.retention[0])
+    h = style.suction_axis(axes, _or_usual(points.retention[0]))
     for fit, look in lines:
         axes.plot(h, fit.theta(h), **look)
-    axes.plot(*points.retention, **style.POINTS, label="measured")
+    if points.retention[0].size:
+        axes.plot(*points.retention, **style.POINTS, label="measured")
     axes.set(ylabel=style.THETA, ylim=axes.get_ylim())
-    if len(lines) == 1:
+    if len(lines) == 1 and lines[0][0].objective != "given":
         fit, look = lines[0]
         axes.fill_between(h, *fit.band(h), color=look["color"], alpha=0.15, lw=0, label="95% band")
 
@@ -84,7 +92,7 @@ def _draw_conductivity(
 ) -> None:
     is_by_theta = len(points.k_by_theta[0]) > len(points.k_by_suction[0])
     x, k = points.k_by_theta if is_by_theta else points.k_by_suction
-    h = np.geomspace(1e-3, 1e6, 400) if is_by_theta else style.suction_axis(axes, x)
+    h = np.geomspace(1e-3, 1e6, 400) if is_by_theta else style.suction_axis(axes, _or_usual(x))
     is_relative = any("ks" not in fit.parameters for fit, _ in lines)
     for fit, look in lines:
         with suppress(InputError):
@@ -97,3 +105,6 @@ def _draw_conductivity(
     )
     if k.size:
         style.log_axis(axes, "y", (k.min() / 30, k.max() * 30))
+    else:
+        highest = axes.dataLim.ymax if axes.dataLim.ymax > 0 else 1
+        style.log_axis(axes, "y", (highest * 1e-8, highest * 3))
