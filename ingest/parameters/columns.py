@@ -68,7 +68,7 @@ def column_sets(sketch: Sketch, options: ParameterOptions) -> list[ColumnSet]:
     for index in sketch.filled:
         header = names.read_header(sketch.table.headers[index])
         is_free = header and header.parameter not in named and index not in settled
-        if header and is_free and sketch.is_numeric(index):
+        if header and is_free and _has_digits(sketch, index):
             column = _with_usual_unit(sketch, ParameterColumn(index, header))
             groups.setdefault((header.model, header.tag), []).append(column)
     shared = _one_each(sketch, groups.pop((None, ""), []))
@@ -83,6 +83,11 @@ def column_sets(sketch: Sketch, options: ParameterOptions) -> list[ColumnSet]:
         branch = label_of("branch", tag)
         sets.append(ColumnSet(_with_one_ks(sketch, columns), model, "" if branch else tag, branch))
     return sets
+
+
+def _has_digits(sketch: Sketch, index: int) -> bool:
+    """A column of numbers that cannot be read must not pass for one of texts, and be left out."""
+    return any(character.isdigit() for text in sketch.table.texts(index) for character in text)
 
 
 def _as_named(sketch: Sketch, index: int, name: str) -> ParameterColumn:

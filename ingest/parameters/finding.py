@@ -44,7 +44,8 @@ def find_table(book: Book, options: ParameterOptions) -> Located:
         return Located(reading, cut(grids[0], reading))
     raise InputError(
         f"{book.source.name}: no header names the parameters of a model, such as theta_r, theta_s, "
-        "alpha and n. Name each column by its header or its number, as in --column theta_r=1."
+        "alpha and n, above rows of numbers. "
+        "Name each column by its header or its number, as in --column theta_r=1."
     )
 
 

@@ -29,8 +29,15 @@ _STANDS_FOR = {
 1/h_b and λ under α and n, and many call Mualem's l λ."""
 _INVERSES = ({"h_b", "alpha"}, {"lam", "b"})
 _CHANGES_THE_CURVE = ("theta_r", "h_e", "alpha2", "h_m2", "alpha3", "omega", "h_r")
-CHECKED = (*_CHANGES_THE_CURVE, "theta_m", "theta_k", "m")
-"""These are read even where the model has no place for them."""
+_OF_VAN_GENUCHTEN = (
+    "vg_mualem",
+    "vg_burdine",
+    "vg_free",
+    "vogel_cislerova",
+    "dual_vg",
+    "triple_vg",
+)
+"""The rows of one table may be of any of these."""
 _ROUNDING_OF_M = 0.006
 """Two decimals of m, and two of n."""
 
@@ -47,7 +54,8 @@ def likely_models(row: Row, columns: Collection[str]) -> list[str]:
     if has_entry and row.keys() & {"lam", "b"}:
         has_residual = "theta_r" in columns and "lam" in row
         found.append("brooks_corey" if has_residual else "campbell")
-    if "a" in row and row.keys() >= {"n", "m"} and not found:
+    # With m = 1 - 1/n, an `a` is rather van Genuchten's α.
+    if row.keys() >= {"a", "n", "m"} and not found and not _has_m(row, 1):
         found.append("fredlund_xing+fx_correction" if "h_r" in row else "fredlund_xing")
     return found
 
@@ -83,6 +91,18 @@ def sources(definition: Definition, present: Collection[str]) -> dict[str, str]:
     return found
 
 
+def needed_columns(names: Collection[str], present: Collection[str]) -> set[str]:
+    """Those that these models take, or that a row must be checked against."""
+    needed = {*_CHANGES_THE_CURVE, "theta_m", "theta_k", "m"}
+    if not set(names).isdisjoint(_OF_VAN_GENUCHTEN):
+        names = {*names, *_OF_VAN_GENUCHTEN}
+    for definition in map(definition_of, names):
+        needed.update(sources(definition, present).values())
+        if {"h_b", "psi_s"}.intersection(definition.names):
+            needed.update(("lam", "b"))
+    return needed
+
+
 def model_of(name: str, row: Row, *, is_alone: bool) -> Model:
     """`is_alone` is whether no other model is made of the same row."""
     definition = definition_of(name)
@@ -110,7 +130,8 @@ def _refuse_leftovers(definition: Definition, row: Row, used: Collection[str]) -
     left += [name for name in ("theta_m", "theta_k") if row.get(name, 0) not in (0, row["theta_s"])]
     if "m" in row and "m" not in used and "n" in used:
         is_burdine = "vg_burdine" in definition.name
-        left += [] if _has_m(row, 2 if is_burdine else 1) else ["m"]
+        if not _has_m(row, 2 if is_burdine else 1):
+            left.append("m")
     if left:
         raise InputError(
             f"{definition.name} has no place for its {left[0]}. Choose another --model, or leave "

@@ -123,8 +123,13 @@ def _plain(header: str) -> str:
 
 
 def logarithm_of(header: str) -> str | None:
+    """`log10`, `ln`, or `log` where it does not say which. A pF is the log₁₀ of cm."""
+    if interpret(header).suction_unit == "pF":
+        return "log10"
     found = _LOGARITHM.search(_plain(header))
-    return None if not found else "ln" if found[1] == "ln" else "log10"
+    if not found:
+        return None
+    return found[1] if found[1] in ("ln", "log") else "log10"
 
 
 def unit_of(header: str, parameter: str) -> str | None:
@@ -133,15 +138,17 @@ def unit_of(header: str, parameter: str) -> str | None:
     if UNITS[parameter] == INVERSE_SUCTION:
         return _linear_unit(inverse) if inverse else None
     if UNITS[parameter] == SUCTION:
-        return None if inverse or meaning.suction_unit == "pF" else meaning.suction_unit
+        unit = "cm" if meaning.suction_unit == "pF" else meaning.suction_unit
+        return None if inverse else unit
     return {RATE: meaning.rate_unit, CONTENT: meaning.share_unit}.get(UNITS[parameter])
 
 
 @lru_cache(maxsize=4096)
 def read_header(header: str) -> Header | None:
-    """None if it is no parameter, or only a statistic of one."""
+    """None if it is no parameter, or only a statistic or the reciprocal of one."""
     text = _plain(header)[:100]
-    if any(map(_STATISTIC.fullmatch, re.findall("[a-z0-9]+", text))):
+    is_reciprocal = re.match(r"\W*1 ?/ ?\W*al", text)
+    if is_reciprocal or any(map(_STATISTIC.fullmatch, re.findall("[a-z0-9]+", text))):
         return None
     logarithm = _LOGARITHM.search(text)
     # The name itself may be in brackets, as in log10(alpha), and `ln` alone is no name.
@@ -181,5 +188,5 @@ def _find_name(words: list[str]) -> tuple[str, list[str]] | None:
 
 def _without_units(words: list[str]) -> list[str]:
     times = "|".join(units.TIME_SPELLINGS.values())
-    unit = rf"(?:{_UNIT}|um|j|kg)3?|(?:[cm]?m)?(?:{times})|per|percent|pct|fraction|vol|v|\d"
+    unit = rf"(?:{_UNIT}|um|j|kg)3?|(?:[cm]?m)?(?:{times})|pf|per|percent|pct|fraction|vol|v|\d"
     return [word for word in words if not re.fullmatch(unit, word)]

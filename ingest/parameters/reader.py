@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -11,6 +11,7 @@ from matric.hydraulics.errors import InputError
 from matric.hydraulics.model import Model
 from matric.hydraulics.registry import definition_of
 from matric.ingest.containers.books import Book
+from matric.ingest.containers.numbers import is_missing, is_number
 from matric.ingest.detection.sketch import Sketch
 from matric.ingest.parameters import models, names
 from matric.ingest.parameters.columns import ColumnSet, column_sets, is_hohenbrinks, model_column
@@ -20,6 +21,7 @@ from matric.ingest.parameters.soils import read_soils, repeated_soil
 from matric.ingest.parameters.values import Values
 from matric.ingest.reading.collector import Collector
 from matric.ingest.reading.locating import Located
+from matric.ingest.reading.model import Column
 from matric.ingest.reading.points import label_of
 from matric.ingest.reading.quantities import Quantities
 from matric.ingest.reading.unread import report_unread
@@ -119,9 +121,7 @@ class _Reader:
 
     def _models(self, own: ColumnSet) -> Iterator[tuple[int, Model]]:
         named = self._named_models(own)
-        wanted = self._wanted_columns(
-            own, set(filter(None, named.values())), None in named.values()
-        )
+        wanted = self._wanted_columns(own, set(named.values()))
         columns = {name: self.sketch.column(own.columns[name].index) for name in wanted}
         self.used |= {column.index for column in columns.values()}
         has_suction_a = all("fredlund_xing" in (name or "fredlund_xing") for name in named.values())
@@ -131,9 +131,17 @@ class _Reader:
         for i, name in named.items():
             row = {key: column[i] for key, column in lists.items() if column[i] == column[i]}
             try:
+                self._check_cells(i, {key: columns[key] for key in wanted if key not in row})
                 yield from ((i, one) for one in self._row_models(name, row, wanted))
             except InputError as error:
                 self.problems.append((i, str(error)))
+
+    def _check_cells(self, row: int, without_number: Mapping[str, Column]) -> None:
+        """A default may stand in for an empty cell, but not for one that cannot be read."""
+        for name, column in without_number.items():
+            cell = self.sketch.table.cells(column)[row]
+            if not is_missing(cell) and not is_number(cell):
+                raise InputError(f"its {name}, {str(cell)[:40]!r}, is not a number.")
 
     def _named_models(self, own: ColumnSet) -> dict[int, str | None]:
         """By row; None where only the columns can tell. --model chooses the rows that name it."""
@@ -156,27 +164,20 @@ class _Reader:
                 )
         return {i: known[text] or own.model for i, text in enumerate(texts)}
 
-    def _wanted_columns(self, own: ColumnSet, named: set[str], is_open: bool) -> list[str]:
-        """Those that the models can take or must be checked against. Any other is a property."""
-        present = dict.fromkeys(own.columns, 1.0)
-        if is_open:
-            named = named | set(models.likely_models(present, present))
-        wanted = set(models.CHECKED)
-        for name in named:
-            wanted.update(models.sources(definition_of(name), present).values())
-        if named & {"vg_mualem", "vg_burdine", "vg_free", "vogel_cislerova", "dual_vg"}:
-            wanted.update(models.sources(definition_of("triple_vg"), present).values())
-            wanted.update(("alpha", "n", "w2", "w3"))
-        if named & {"brooks_corey", "campbell", "clapp_hornberger"}:
-            wanted.update(("lam", "b"))
-        return [name for name in own.columns if name in wanted]
+    def _wanted_columns(self, own: ColumnSet, named: Collection[str | None]) -> list[str]:
+        """Any other is a property of the soil."""
+        possible = set(filter(None, named))
+        if None in named:
+            possible.update(models.likely_models(dict.fromkeys(own.columns, 1.0), own.columns))
+        needed = models.needed_columns(possible, own.columns)
+        return [name for name in own.columns if name in needed]
 
     def _row_models(self, name: str | None, row: models.Row, columns: Sequence[str]) -> list[Model]:
         if name == "vg_mualem" and not self.options.model:
             name = models.van_genuchten(row)
         likely = [name] if name else models.likely_models(row, columns)
         if not likely:
-            raise InputError(f"no model has just the parameters {', '.join(row) or 'given'}.")
+            raise InputError("no model has just the parameters that are recognised.")
         is_alone = len(models.likely_models(row, columns)) < 2
         return [models.model_of(one, row, is_alone=is_alone) for one in likely]
 
@@ -195,11 +196,10 @@ class _Reader:
         readings = self.quantities.collector.readings
         for name, count in Counter(one.name for one in found).items():
             definition, line = definition_of(name), f"model: {name}, for {count:,} of the rows"
-            usual = (
-                one.parameters.get("l") == definition.theory.l for one in found if one.name == name
-            )
-            if all(usual):
-                line += f", with the usual l of {definition.theory.l:g}"
+            ls = [one.parameters.get("l") for one in found if one.name == name]
+            if n_usual := ls.count(definition.theory.l):
+                share = "" if n_usual == count else f" in {n_usual:,}"
+                line += f", with the usual l of {definition.theory.l:g}{share}"
             if name == "brooks_corey":
                 line += ". K is Mualem's; for Burdine's, give --model brooks_corey+burdine"
             readings.append(line)

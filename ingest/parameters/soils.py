@@ -1,6 +1,6 @@
 """The soils of a table of parameters: what names them, and their properties."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from itertools import combinations
 
 from matric.hydraulics.errors import InputError
@@ -57,17 +57,27 @@ def _name_soils(sketch: Sketch) -> None:
 
 def repeated_soil(sketch: Sketch, code: str, first_row: int, row: int) -> InputError:
     named = sketch.named_soil or sketch.having("soil")
-    others = [c for c in sketch.filled if sketch.column(c).role in _MAY_NAME]
-    others = [c for c in others if not (sketch.column(c).role == NONE and sketch.is_numeric(c))]
-    others.sort(key=sketch.is_numeric)
-    others = [c for c in others if "" not in sketch.table.texts(c)]
-    choices = (*combinations(others, 1), *combinations(others[:_MOST_TRIED], 2))
-    telling = next((more for more in choices if sketch.is_unique(*named, *more)), None)
     remedy = "`--column soil=none` numbers the rows."
-    if telling:
+    if telling := _telling_columns(sketch, named):
         pairs = [("soil", sketch.table.spelled(c)) for c in (*named, *telling)]
         remedy = f"`{Remedy({'columns': pairs[len(sketch.named_soil) :]})}` tells them apart."
     return sketch.table.question(
         f"soil {code!r} has other parameters in {sketch.table.location(first_row)}. {remedy}",
         row=row,
     )
+
+
+def _telling_columns(sketch: Sketch, named: Sequence[int]) -> Sequence[int]:
+    """One or two more, with which rows of the same name have the same parameters."""
+
+    def n_distinct(*columns: int) -> int:
+        return len(set(zip(*map(sketch.table.texts, columns), strict=True)))
+
+    parameters = [c for c in sketch.having(NONE) if sketch.is_numeric(c)]
+    others = [c for c in sketch.filled if sketch.column(c).role in _MAY_NAME]
+    others = [c for c in others if c not in parameters and "" not in sketch.table.texts(c)]
+    choices = (*combinations(others, 1), *combinations(others[:_MOST_TRIED], 2))
+    for more in choices:
+        if n_distinct(*named, *more) == n_distinct(*named, *more, *parameters):
+            return more
+    return ()

@@ -7,15 +7,17 @@ import numpy as np
 
 from matric.hydraulics import units
 from matric.hydraulics.arrays import Floats
+from matric.ingest.detection.headers import interpret
 from matric.ingest.parameters.columns import ColumnSet
 from matric.ingest.parameters.names import CONTENT, INVERSE_SUCTION, RATE, SUCTION, UNITS
 from matric.ingest.parameters.options import ParameterOptions
 from matric.ingest.questions import Question, Remedy
-from matric.ingest.reading.model import SHARES, Column
+from matric.ingest.reading.model import NONE, SHARES, Column
 from matric.ingest.reading.quantities import Quantities
 
 _HIGHEST_LOG_KS = 5
 """No soil has a Ks of 10⁵ cm/day, so values that all lie below 5 may be logarithms."""
+_ROUNDING = 0.011
 _USUAL_SUCTION_CM = (2.5, 2000)
 _USUAL_KS_CM_DAY = (1e-3, 1e5)
 
@@ -38,8 +40,11 @@ class Values:
         self.raw = {name: quantities.numbers(column) for name, column in columns.items()}
 
     def converted(self) -> dict[str, Floats]:
+        for name in self.raw:
+            self._check_header(name)
         self._refuse_logarithms()
         plain = {name: self._unlogged(name) for name in self.raw}
+        self._check_lambda(plain)
         stated = {name: self._unit(name, plain) for name in plain}
         self._refuse_missing_units(stated, plain)
         found = {}
@@ -63,7 +68,38 @@ class Values:
         for base in ("log10", "ln"):
             if name in getattr(self.options, base):
                 return base
-        return self.headers[name].logarithm or ""
+        stated = self.headers[name].logarithm or ""
+        return "log10" if stated == "log" else stated
+
+    def _check_header(self, name: str) -> None:
+        column, kind, options = self.columns[name], self.kinds[name], self.options
+        meaning, table = interpret(column.header), self.quantities.table
+        if meaning.has_factor:
+            problem = "its power of ten can be read in two ways. Multiply it out in the table."
+            raise table.question(problem, column)
+        if kind == CONTENT and meaning.basis not in (None, "volume"):
+            problem = "a model's water contents are by volume. Convert them in the table."
+            raise table.question(problem, column)
+        if kind == INVERSE_SUCTION and meaning.suction_unit and not self.headers[name].unit:
+            self.quantities.warn(
+                column, "its unit is a suction; if it is 1/α, invert it in the table"
+            )
+        if self.headers[name].logarithm == "log" and name not in (*options.log10, *options.ln):
+            self.quantities.warn(column, f"taken for log₁₀; if it is natural, add --ln {name}")
+
+    def _check_lambda(self, plain: Mapping[str, Floats]) -> None:
+        """Beside van Genuchten's n, λ is mostly Mualem's l, but some mean n - 1 or m by it."""
+        if "lam" not in plain or self._role("lam") != "l":
+            return
+        n = np.where(plain["n"] > 1, plain["n"], np.nan)
+        for formula, values in (("n − 1", n - 1), ("1 − 1/n", 1 - 1 / n)):
+            differences = np.abs(plain["lam"] - values)
+            if np.isfinite(differences).any() and np.nanmax(differences) < _ROUNDING:
+                raise self.quantities.table.question(
+                    f"it is {formula} throughout, so it is hardly Mualem's l.",
+                    self.columns["lam"],
+                    remedies=[Remedy({"columns": (("lam", NONE),)})],
+                )
 
     def _unlogged(self, name: str) -> Floats:
         values, base = self.raw[name], self._logarithm(name)

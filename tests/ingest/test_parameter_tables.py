@@ -93,6 +93,7 @@ def test_every_model_is_read_under_its_own_names(name):
         ("ALFA,NPAR,OMEGA_1,ALFA_2,NPAR_2", "0.1,2,0.7,0.01,1.4", {}, "dual_vg", {"w1": 0.7}),
         ("psi_e (kPa),lambda", "-2,0.4", {}, "brooks_corey", {"h_b": 2 * KPA, "l": 0.5}),
         ("Alpha,n", "0.05,0.4", {"model": "brooks_corey"}, "brooks_corey", {"h_b": 20, "lam": 0.4}),
+        ("hm (pF),sigma", "2,1.2", {}, "kosugi", {"h_m": 100}),
         ("hm,sigma", "80,1.2", {}, "kosugi", {"h_m": 80}),
         ("alpha,n,K0,L", "0.03,1.5,4,-1", {}, "vg_mualem", {"ks": 4, "l": -1}),
         ("alpha,n,Ks,K0", "0.03,1.5,90,4", {}, "vg_mualem", {"ks": 90, "l": 0.5}),
@@ -116,6 +117,7 @@ def test_a_table_of_clapp_and_hornbergers_b_is_campbells_curve():
 @pytest.mark.parametrize(
     ("text", "message", "code"),
     [
+        (f"{HEAD},ks_cm_day,λ\nA,0.078,0.43,0.036,1.56,24.96,0.56", "it is n − 1 throughout", "A"),
         (ROSETTA, "look like logarithms, as Rosetta", "A"),
         ("soil,thr,ths,alpha,n,Ks\nA,0.078,0.43,3.6,1.56,24.96", "no unit.*'alpha', 'Ks'", "A"),
         (
@@ -124,7 +126,8 @@ def test_a_table_of_clapp_and_hornbergers_b_is_campbells_curve():
             "A",
         ),
         (
-            f"{HEAD},ks_cm_day,layer\nA,0.078,0.43,0.036,1.56,24.96,1\nA,0,0.4,0.1,2,9,2",
+            f"{HEAD},ks_cm_day,layer\nA,0.078,0.43,0.036,1.56,24.96,1\nA,0,0.4,0.1,2,9,2"
+            "\nA,0,0.4,0.1,2,9,2",
             "soil 'A' has other parameters in row 2",
             "A/1",
         ),
@@ -155,6 +158,11 @@ def test_a_refusal_has_a_remedy_that_works_as_printed(cli, text, message, code):
         (f"{HEAD},omega\nA,0,0.4,0.03,1.5,0.3", {}, "no place for its omega"),
         (f"{HEAD},iHWCKmodel\nA,0,0.4,0.03,1.5,8", {}, "'8' is not a model"),
         (f"{HEAD}\nA,0.5,0.4,0.03,1.5", {}, "row 2: theta_r .* exceeds theta_s"),
+        (f"{HEAD},l\nA,0,.4,.03,2,(1.2)\nB,0,.4,.1,2,1", {}, r"its l, '\(1.2\)', is not a number"),
+        (f"{HEAD},Ks (10^-6 m/s)\nA,0,.4,.03,2,3", {}, "power of ten"),
+        ("thr,ths (g/g),alpha_per_cm,n\n0,.3,.03,2", {}, "by volume"),
+        ("thr,ths,1/alpha (cm),n\n0,.3,30,2", {"suction_unit": "cm"}, "--column alpha=HEADER"),
+        ("thr,ths,a,n,m\n0,.3,.03,2,.5", {"suction_unit": "cm"}, "--column alpha=HEADER"),
         ("ths,hb_cm,lambda,b\n0.4,20,0.2,9", {}, "b is not 1/λ"),
         ("thr,ths,Alpha,Alfa,n\n0,0.4,1,2,2", {}, "two columns could be alpha"),
         ("iModel Hyst\n 2 0\n thr ths Alfa n\n 0 0.4 0.1 2", CM_DAY, "block of HYDRUS"),
@@ -174,6 +182,7 @@ def test_what_could_give_a_wrong_curve_is_refused(text, options, message):
     [
         (f"{HEAD}\nA,0,0.4,3.6,1.5", {}, "median alpha is 3.6 1/cm, rare in soils"),
         (f"{HEAD}\nA,0,0.4,3.6,1.5", {"alpha_unit": "1/m"}, "header says cm, but the option"),
+        ("id,thr,ths,log alpha,n\nA,0,.4,-2,2", CM_DAY, "if it is natural, add --ln alpha"),
         (ROSETTA, CM_DAY | {"log10": "alpha,n"}, "logarithms too, add --log10 ks"),
         (f"{HEAD}\nA,0.1,0.4,0.03,1.5", {"model": "pdi"}, "check that its PDI is matric's"),
         (f"{HEAD}\nA,0,.4,.03,2\nB,0,.4,.03,\nC,0,.4,.1,2", {}, "row 3: soil 'B' is set aside"),
