@@ -1,7 +1,7 @@
 """The `matric` command. Commands import what they need when they run, so that help is instant."""
 
-import io
-import os
+import atexit
+import gc
 import sys
 from typing import Annotated
 
@@ -13,8 +13,11 @@ from matric.cli import (
     prediction_commands,
     result_commands,
     store_commands,
+    streams,
 )
 from matric.hydraulics.errors import InputError, MatricError
+
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(
     help="Load soil water retention and conductivity data into SQL, fit every model, predict "
@@ -54,13 +57,18 @@ def _options(
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    # Importing the libraries makes many objects and little garbage. To search them often, and
+    # again at the exit, took a fifth of a short command's time.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    streams.set_up()
     try:
-        app(prog_name="matric")
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        try:
+            app(prog_name="matric")
+        finally:
+            streams.finish()
+    except streams.ReaderGoneError:
+        sys.exit(0)
     except (MatricError, OSError) as error:
         from matric.pipeline.progress import say
 
