@@ -33,19 +33,28 @@ _EXPORTED_HEADERS = (
 
 def refuse_measurements(store: Store, path: Path) -> None:
     """Raise if the file was loaded, under any name, or is some other table of numbers."""
-    if store.location.path == path.resolve():
+    if store.location.path and _is_same_file(path, store.location.path):
         raise InputError(f"--out {path} is the store itself.")
     if not path.is_file() or not 0 < path.stat().st_size <= limits.FILE_BYTES:
         return
     with store.open_existing().reading() as connection:
         loaded = frames.read(connection, "SELECT DISTINCT origin, sha256 FROM sources")
     digest = hashlib.sha256(path.read_bytes()).hexdigest()
-    if digest in set(loaded.sha256) or str(path.resolve()) in set(loaded.origin):
+    is_origin = any(_is_same_file(path, origin) for origin in set(loaded.origin))
+    if digest in set(loaded.sha256) or is_origin:
         raise InputError(f"--out {path} is a file of measurements that the store was loaded from.")
     if _holds_measurements(path):
         raise InputError(
             f"--out {path} seems to hold measurements. Move it, or choose another name."
         )
+
+
+def _is_same_file(path: Path, other: str | Path) -> bool:
+    """Two names can be one file: by a link, or where the file system ignores case."""
+    try:
+        return path.samefile(other)
+    except (OSError, ValueError):
+        return path.resolve() == Path(other)
 
 
 def _holds_measurements(path: Path) -> bool:
