@@ -2,12 +2,12 @@
 
 import hashlib
 import http.client
-import tempfile
 import urllib.request
 from pathlib import Path
 
 from matric.hydraulics.errors import InputError, MatricError
 from matric.ingest.containers import limits
+from matric.schema.drafts import folder_beside
 
 UNSODA_URL = "https://sekika.github.io/file/unsoda/unsoda.sqlite"
 """K. Seki's SQLite conversion of UNSODA 2.0."""
@@ -32,9 +32,8 @@ def download(url: str, target: Path, sha256: str = UNSODA_SHA256) -> bool:
     found = hashlib.sha256(content).hexdigest()
     if found != sha256:
         raise MatricError(f"{url} gave a file with SHA-256 {found}, not {sha256}. {_BY_HAND}")
-    target.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".download-", dir=target.parent) as folder:
-        draft = Path(folder, target.name)
+    with folder_beside(target) as folder:
+        draft = folder / target.name
         draft.write_bytes(content)
         draft.replace(target)
     return True

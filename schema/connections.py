@@ -1,5 +1,6 @@
 """Short-lived connections, with the databases' errors put in the user's terms."""
 
+import ctypes
 import os
 import random
 import re
@@ -14,12 +15,19 @@ import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 
 from matric.hydraulics.errors import InputError, MatricError
-from matric.schema.location import Location
+from matric.schema.location import Location, check_writable
 
 DEFAULT_WAIT_SECONDS = 30.0
 _WRITER_LOCK = 0x6D6174726963
 """The PostgreSQL advisory lock that makes writers take turns, as a DuckDB file does."""
-_DUCKDB_CONFIG = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
+_DUCKDB_CONFIG = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    # By default DuckDB 2 writes files that DuckDB 1 cannot open.
+    "storage_compatibility_version": "v1.0.0",
+}
+_SHARING_VIOLATION, _LOCK_VIOLATION = 32, 33
+"""Windows' error codes."""
 # DuckDB refuses to open a file for reading and for writing at once within a process.
 _one_at_a_time = threading.RLock()
 
@@ -35,20 +43,28 @@ class StoreBusyError(TransientStoreError):
 @contextmanager
 def transaction(location: Location, *, writes: bool) -> Iterator[sa.Connection]:
     """A transaction that commits if it writes and nothing goes wrong. The file is then released."""
-    with _one_at_a_time if location.path else nullcontext():
-        try:
-            with _connect(location, writes) as connection:
-                if not location.path:
-                    connection.exec_driver_sql(
-                        f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})"
-                        if writes
-                        else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
-                    )
-                yield connection
-                if writes:
-                    connection.commit()
-        except (DBAPIError, duckdb.Error) as error:
-            raise _explained(location, error) from None
+    if writes:
+        check_writable(location)
+    turn = _one_at_a_time if location.path else nullcontext()
+    with turn, explaining(location), _connect(location, writes) as connection:
+        if not location.path:
+            connection.exec_driver_sql(
+                f"SELECT pg_advisory_xact_lock({_WRITER_LOCK})"
+                if writes
+                else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
+            )
+        yield connection
+        if writes:
+            connection.commit()
+
+
+@contextmanager
+def explaining(location: Location) -> Iterator[None]:
+    """Take any database's error for one of this store."""
+    try:
+        yield
+    except (DBAPIError, duckdb.Error) as error:
+        raise _explained(location, error) from None
 
 
 def _connect(location: Location, writes: bool) -> sa.Connection:
@@ -87,7 +103,8 @@ def _wait_seconds() -> float:
 def _holder(message: str) -> str | None:
     if "different configuration" in message:
         return "another connection in this program"
-    if not re.search("Could not set lock|being used by another process", message):
+    signs = ["Could not set lock", "File is already open in", *_windows_words_for_a_lock()]
+    if not any(sign in message for sign in signs):
         return None
     found = re.search(
         r"(?:held|open) in\s+(.*?\(PID \d+\)(?: by user [\w-]+)?)", message, re.DOTALL
@@ -95,10 +112,22 @@ def _holder(message: str) -> str | None:
     return found[1] if found else "another program"
 
 
+def _windows_words_for_a_lock() -> list[str]:
+    """DuckDB passes on the system's message, which is in the user's language."""
+    describe = getattr(ctypes, "FormatError", None)
+    return [describe(code) for code in (_SHARING_VIOLATION, _LOCK_VIOLATION)] if describe else []
+
+
 def _explained(location: Location, error: Exception) -> MatricError:
     cause = location.scrub(str(getattr(error, "orig", error))).strip()
     if re.search("not a valid DuckDB database|sqlite_scanner|Is a directory", cause):
         return InputError(f"{location} is not a matric store.")
+    if "database file with version number" in cause:
+        return InputError(
+            f"{location} was written by a later DuckDB than this {duckdb.__version__}. Install "
+            "that one: pip install 'duckdb>=2' 'duckdb-sqlalchemy==1.5.6.4'. `matric copy` then "
+            "writes a store that both can open."
+        )
     is_refused = re.search(
         r'authentication failed|no password|(database|role) ".*" does not', cause
     )

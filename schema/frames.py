@@ -1,8 +1,11 @@
 """Moving DataFrames in and out of either database in bulk."""
 
 import io
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
+import duckdb
 import pandas as pd
 import pyarrow as pa
 import sqlalchemy as sa
@@ -15,6 +18,8 @@ _QUESTION_MARKS = DefaultDialect(paramstyle="qmark", supports_native_boolean=Tru
 _NULLABLE = {
     pa.int64(): pd.Int64Dtype(),
     pa.int32(): pd.Int64Dtype(),
+    pa.int16(): pd.Int64Dtype(),
+    pa.uint64(): pd.UInt64Dtype(),
     pa.bool_(): pd.BooleanDtype(),
 }
 _ARROW_TYPES = {
@@ -23,6 +28,8 @@ _ARROW_TYPES = {
     sa.BigInteger: pa.int64(),
     sa.Boolean: pa.bool_(),
     sa.SmallInteger: pa.int16(),
+    sa.Integer: pa.int32(),
+    sa.LargeBinary: pa.binary(),
 }
 
 
@@ -40,27 +47,39 @@ def read(connection: sa.Connection, query: str | sa.Executable, **parameters: An
     # Arrow hands over whole columns, where a cursor would build a Python object for every cell.
     clause: Any = statement
     compiled = clause.compile(dialect=_QUESTION_MARKS).construct_expanded_state()
-    rows = driver(connection).execute(compiled.statement, list(compiled.positional_parameters))
+    rows = duckdb_rows(connection, compiled.statement, compiled.positional_parameters)
     return from_arrow(rows.to_arrow_table())
+
+
+def duckdb_rows(connection: sa.Connection, query: str, parameters: Sequence[Any] = ()) -> Any:
+    """A result to fetch as Arrow, by the way that is faster in this version of DuckDB."""
+    if duckdb.__version__.startswith("1."):
+        return driver(connection).execute(query, list(parameters))
+    # SQLAlchemy leaves a result open when it has taken the one value that it wants.
+    driver(connection).complete()
+    return driver(connection).sql(query, params=list(parameters) or None)
 
 
 def from_arrow(table: Any) -> pd.DataFrame:
     """Whole numbers and booleans stay what they are where some are missing. Lists stay in Arrow,
     where they take a fifth of the memory."""
-    columns = []
-    for column in table.columns:
-        if pa.types.is_decimal(column.type):
-            is_whole = column.type.scale == 0
-            column = column.cast(pa.int64()) if is_whole else column.cast(pa.string()).cast("f8")
-        if pa.types.is_list(column.type):
-            columns.append(column.to_pandas(types_mapper=pd.ArrowDtype))
-        else:
-            columns.append(
-                column.to_pandas(types_mapper=_NULLABLE.get if column.null_count else None)
-            )
-    frame = pd.DataFrame(dict(enumerate(columns)), copy=False)
+    frame = pd.DataFrame(dict(enumerate(map(_series, table.columns))), copy=False)
     frame.columns = pd.Index(table.column_names)
     return frame
+
+
+def _series(column: Any) -> Any:
+    if pa.types.is_list(column.type):
+        return column.to_pandas(types_mapper=pd.ArrowDtype)
+    if pa.types.is_decimal(column.type) and column.type.scale:
+        column = column.cast(pa.string()).cast(pa.float64())
+    elif pa.types.is_decimal(column.type):
+        try:
+            column = column.cast(pa.int64())
+        except pa.ArrowInvalid:
+            whole = [None if value is None else int(value) for value in column.to_pylist()]
+            return pd.Series(whole, dtype=object)
+    return column.to_pandas(types_mapper=_NULLABLE.get if column.null_count else None)
 
 
 def from_rows(names: list[str], rows: list[Any]) -> pd.DataFrame:
@@ -68,7 +87,7 @@ def from_rows(names: list[str], rows: list[Any]) -> pd.DataFrame:
     for values in zip(*rows, strict=True) if rows else [()] * len(names):
         try:
             array = pa.array(values)
-        except (pa.ArrowException, TypeError):
+        except (pa.ArrowException, TypeError, OverflowError):
             array = pa.array([None if value is None else str(value) for value in values])
         arrays.append(array.cast(pa.float64()) if pa.types.is_null(array.type) else array)
     return from_arrow(pa.table(arrays, names=names))
@@ -80,31 +99,48 @@ def insert(connection: sa.Connection, table: sa.Table, rows: pd.DataFrame) -> No
         return
     arrow = pa.table(
         {
-            column.name: _typed(rows[column.name], _arrow_type(column.type))
+            column.name: _typed(rows[column.name], arrow_type(column.type))
             for column in table.columns
             if column.name in rows
         }
     )
-    target = f"{table.name} ({', '.join(arrow.column_names)})"
     if connection.dialect.name == "duckdb":
-        driver(connection).register("incoming", arrow)
-        connection.exec_driver_sql(f"INSERT INTO {target} SELECT * FROM incoming")
-        driver(connection).unregister("incoming")
+        insert_arrow(connection, table.name, arrow)
         return
+    target = f"{table.name} ({', '.join(arrow.column_names)})"
     text = io.BytesIO()
     flat = pa.table([_as_text(column) for column in arrow.columns], names=arrow.column_names)
     csv.write_csv(flat, text, csv.WriteOptions(include_header=False))
+    with (
+        postgres_cursor(connection) as cursor,
+        cursor.copy(f"COPY {target} FROM STDIN (FORMAT csv)") as copy,
+    ):
+        copy.write(text.getvalue())
+
+
+@contextmanager
+def postgres_cursor(connection: sa.Connection, **options: Any) -> Iterator[Any]:
+    """One of psycopg's own, whose errors are SQLAlchemy's like all others."""
     psycopg = connection.dialect.loaded_dbapi
     try:
-        with driver(connection).cursor().copy(f"COPY {target} FROM STDIN (FORMAT csv)") as copy:
-            copy.write(text.getvalue())
+        with driver(connection).cursor(**options) as cursor:
+            yield cursor
     except psycopg.Error as error:
         raise sa.exc.DBAPIError.instance(None, None, error, psycopg.Error) from None
 
 
-def _arrow_type(kind: Any) -> Any:
+def insert_arrow(connection: sa.Connection, table: str, arrow: Any) -> None:
+    """For DuckDB only."""
+    driver(connection).register("incoming", arrow)
+    connection.exec_driver_sql(f"INSERT INTO {table} BY NAME SELECT * FROM incoming")
+    driver(connection).unregister("incoming")
+
+
+def arrow_type(kind: Any) -> Any:
     if isinstance(kind, sa.ARRAY):
-        return pa.list_(_arrow_type(kind.item_type))
+        return pa.list_(arrow_type(kind.item_type))
+    if isinstance(kind, sa.DateTime):
+        return pa.timestamp("us", "UTC" if kind.timezone else None)
     return _ARROW_TYPES[type(kind)]
 
 

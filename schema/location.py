@@ -41,6 +41,34 @@ class Location:
         return text
 
 
+def log_of(path: Path) -> Path:
+    """The file in which DuckDB keeps committed work until it moves it into the store.
+
+    DuckDB takes a `?` for the start of a URL's options, and puts the suffix before it.
+    """
+    # On Windows that sign occurs only in the prefix of long paths, which DuckDB knows.
+    before, mark, after = (str(path), "", "") if os.name == "nt" else str(path).partition("?")
+    return Path(f"{before}.wal{mark}{after}")
+
+
+def check_writable(location: Location) -> None:
+    path = location.path
+    if path and log_of(path).parent != path.parent:
+        raise InputError(
+            f"DuckDB cannot write a store in {path.parent}, since that has a ? in its name. "
+            "Rename the folder, or choose another with --db."
+        )
+
+
+def check_no_stray_log(path: Path) -> None:
+    """DuckDB would apply it to a new store of that name."""
+    if log_of(path).exists() and not path.exists():
+        raise InputError(
+            f"{log_of(path)} is left from a store that was moved or deleted, and has its last "
+            "changes. Put it beside that store, or delete it."
+        )
+
+
 def locate(db: str | os.PathLike[str] | None) -> Location:
     """`db`, else `MATRIC_DB`, else matric.duckdb in the working directory."""
     text = os.fspath(db or os.environ.get("MATRIC_DB") or DEFAULT_FILE)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
+from matric.schema.location import log_of
 from matric.schema.store import Store
 
 _LEAST_BYTES = 128 * 2**20
@@ -26,9 +27,9 @@ def snapshot(store: Store, scratch: Path) -> Iterator[sa.Connection]:
     copy = scratch / "snapshot.duckdb"
     with store.reading():
         # On POSIX, closing the file gives up the process's lock on it, so that is copied last.
-        for suffix in (".wal", ""):
-            if Path(f"{path}{suffix}").exists():
-                shutil.copyfile(f"{path}{suffix}", f"{copy}{suffix}")
+        if log_of(path).exists():
+            shutil.copyfile(log_of(path), log_of(copy))
+        shutil.copyfile(path, copy)
     with Store(copy).reading() as connection:
         # Left alone, DuckDB keeps whatever it has read. With a limit it sorts and joins on disk.
         limit = max(_LEAST_BYTES, copy.stat().st_size // 3)

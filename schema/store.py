@@ -3,7 +3,6 @@
 import os
 import shutil
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,9 +10,9 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from matric.hydraulics.errors import InputError
-from matric.schema import blank, tables, views
+from matric.schema import blank, drafts, tables, views
 from matric.schema.connections import transaction
-from matric.schema.location import Location, locate
+from matric.schema.location import Location, check_no_stray_log, check_writable, locate, log_of
 
 
 class Store:
@@ -66,11 +65,12 @@ class Store:
             return
         path = self.location.path
         if path and not self.exists:
+            check_writable(self.location)
             _create_file(path)
         with transaction(self.location, writes=False) as connection:
             revision, is_current = self._revision(connection), self._is_current(connection)
             if revision is None:
-                _refuse_name_clashes(connection, self.location)
+                refuse_name_clashes(connection, self.location)
             elif path and revision < tables.REVISION:
                 _back_up(path, revision)
         if not is_current:
@@ -81,10 +81,8 @@ class Store:
         return self._revision(connection) == tables.REVISION and views.are_current(connection)
 
     def _revision(self, connection: sa.Connection) -> str | None:
-        if not {"alembic_version", "store_options"} <= _relations(connection):
-            return None
-        revision = str(connection.scalar(sa.text("SELECT version_num FROM alembic_version")))
-        if not revision.isdigit() or revision > tables.REVISION:
+        revision = revision_of(connection)
+        if revision is not None and (not revision.isdigit() or revision > tables.REVISION):
             raise InputError(
                 f"{self.location} was written by a newer matric (format {revision}; this one knows "
                 f"up to {tables.REVISION}). Upgrade matric to open it."
@@ -98,18 +96,33 @@ class Store:
         )
 
 
-def _relations(connection: sa.Connection) -> set[str]:
+def revision_of(connection: sa.Connection) -> str | None:
+    """The store's format. None if the database is no store."""
+    if not {"alembic_version", "store_options"} <= _tables(connection):
+        return None
+    return str(connection.scalar(sa.text("SELECT version_num FROM alembic_version")))
+
+
+def _tables(connection: sa.Connection) -> set[str]:
+    if connection.dialect.name != "duckdb":
+        return relations(connection)
+    # Every transaction asks, and DuckDB is slow to list its views as well.
+    query = "SELECT table_name FROM duckdb_tables() WHERE schema_name = current_schema()"
+    return set(connection.scalars(sa.text(query)))
+
+
+def relations(connection: sa.Connection) -> set[str]:
     query = "SELECT table_name FROM information_schema.tables WHERE table_schema = current_schema()"
     return set(connection.scalars(sa.text(query)))
 
 
-def _refuse_name_clashes(connection: sa.Connection, location: Location) -> None:
-    ours = {
-        "alembic_version",
-        *tables.metadata.tables,
-        *(view.name for view in views.definitions()),
-    }
-    clashes = _relations(connection) & ours
+def own_relations() -> set[str]:
+    """The names of matric's tables and views."""
+    return {"alembic_version", *tables.metadata.tables, *(one.name for one in views.definitions())}
+
+
+def refuse_name_clashes(connection: sa.Connection, location: Location) -> None:
+    clashes = relations(connection) & own_relations()
     if clashes:
         raise InputError(
             f"{location} is not a matric store, and has its own {', '.join(sorted(clashes))}."
@@ -127,27 +140,26 @@ def _install(location: Location) -> None:
 
 def _create_file(path: Path) -> None:
     """Build the file aside and link it in whole, so that a crash leaves no half-made store."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=f".{path.name}.", dir=path.parent) as folder:
-        draft = Path(folder, path.name)
+    check_no_stray_log(path)
+    with drafts.folder_beside(path) as folder:
+        draft = folder / "draft.duckdb"
         if not blank.copy_to(draft):
             _install(locate(draft))
-            if Path(f"{draft}.wal").exists():
-                raise OSError(f"Could not finish writing {path}. Is the disk full?")
+            check_finished(draft, path)
             blank.keep(draft)
-        try:
-            os.link(draft, path)
-        except OSError:
-            # Another run was first, or the file system has no links.
-            if not path.exists() or path.stat().st_size == 0:
-                draft.replace(path)
+        drafts.move_unless_taken(draft, path)
+
+
+def check_finished(draft: Path, path: Path) -> None:
+    """DuckDB empties its log into a file that it closes, and says nothing if it cannot."""
+    if log_of(draft).exists():
+        raise OSError(f"Could not finish writing {path}. Is the disk full?")
 
 
 def _back_up(path: Path, revision: str) -> None:
     backup = path.with_name(f"{path.name}.format-{revision}.backup")
-    for suffix in (".wal", ""):
-        if Path(f"{path}{suffix}").exists():
-            partial = Path(f"{backup}{suffix}.partial")
-            shutil.copy2(f"{path}{suffix}", partial)
-            partial.replace(f"{backup}{suffix}")
+    with drafts.folder_beside(path) as folder:
+        for source, target in ((log_of(path), log_of(backup)), (path, backup)):
+            if source.exists():
+                Path(shutil.copy2(source, folder)).replace(target)
     print(f"Upgrading {path}; the old format is kept as {backup.name}.", file=sys.stderr)

@@ -77,10 +77,18 @@ def postgres_server(tmp_path_factory):
 
 
 @pytest.fixture
-def postgres_store(postgres_server):
-    name = f"test{next(_database_numbers)}"
-    postgres_server.psql(f"CREATE DATABASE {name};")
-    return postgres_server.get_uri(name)
+def new_database(postgres_server):
+    def create():
+        name = f"test{next(_database_numbers)}"
+        postgres_server.psql(f"CREATE DATABASE {name};")
+        return postgres_server.get_uri(name)
+
+    return create
+
+
+@pytest.fixture
+def postgres_store(new_database):
+    return new_database()
 
 
 @pytest.fixture(params=["duckdb", "postgres"])

@@ -1,11 +1,13 @@
 """Tables on standard output."""
 
 import json
+import math
 import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from matric.hydraulics.errors import InputError, unknown
+from matric.pipeline.progress import printable
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,33 +22,61 @@ def check_format(name: str, known: Sequence[str]) -> None:
 
 def print_frame(frame: "pd.DataFrame", form: str = "table") -> None:
     """Every format but the table has the values exactly as they are."""
-    if form == "table":
+    if form == "table" and list(frame.columns) == ["explain_key", "explain_value"]:
+        print(printable("\n".join(frame.explain_value)))
+    elif form == "table":
         print(as_table(frame))
     elif form == "csv":
-        frame.to_csv(sys.stdout, index=False, lineterminator="\n")
+        _with_lists_spelled(frame).to_csv(sys.stdout, index=False, lineterminator="\n")
     elif frame.columns.has_duplicates:
         raise InputError(f"For {form}, give the columns different names with AS.")
     elif form == "json":
-        cells = frame.astype(object).where(
-            frame.notna() & ~frame.isin([float("inf"), float("-inf")]), None
-        )
-        rows = (json.dumps(row, default=_plain) for row in cells.to_dict("records"))
+        rows = (json.dumps(_plain(row)) for row in frame.astype(object).to_dict("records"))
         print("[" + ",\n ".join(rows) + "]")
     else:
-        sys.stdout.buffer.write(frame.to_parquet(index=False))
+        sys.stdout.buffer.write(_as_parquet(frame))
+
+
+def _as_parquet(frame: "pd.DataFrame") -> bytes:
+    from pyarrow import ArrowException
+
+    try:
+        return frame.to_parquet(index=False)
+    except (ArrowException, OverflowError) as error:
+        raise InputError(f"Parquet cannot hold a column ({error}). Cast it to text.") from None
 
 
 def _plain(value: Any) -> Any:
+    """As JSON can hold it: what is missing or infinite is null."""
     if hasattr(value, "tolist"):
-        return [None if item != item else item for item in value.tolist()]
-    return str(value)
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(name): _plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, int | str):
+        return value
+    import pandas as pd
+
+    return None if pd.isna(value) else str(value)
+
+
+def _with_lists_spelled(frame: "pd.DataFrame") -> "pd.DataFrame":
+    """As JSON. NumPy would round the numbers of a list, and leave out the middle of a long one."""
+    spelled = frame.copy(deep=False)
+    for i, (_, values) in enumerate(frame.items()):
+        if values.dtype.type is list:
+            lists = map(_plain, values)
+            texts: Any = [None if items is None else json.dumps(items) for items in lists]
+            spelled.isetitem(i, texts)
+    return spelled
 
 
 def as_table(frame: "pd.DataFrame") -> str:
     """Aligned columns, with nothing cut or wrapped; a narrow terminal can scroll it with less
     -S."""
-    from matric.pipeline.progress import printable
-
     columns = []
     for name, values in frame.items():
         texts = (f"{v:.6g}" if isinstance(v, float) else str(v) for v in values.astype(object))

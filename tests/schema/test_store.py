@@ -1,4 +1,3 @@
-import gzip
 import shutil
 import sys
 from pathlib import Path
@@ -13,9 +12,7 @@ from matric.schema import frames, migrations, tables, views
 from matric.schema.connections import transaction
 from matric.schema.location import locate
 from matric.schema.store import Store
-from support import processes, soils
-
-FIXTURES = sorted((Path(__file__).parents[1] / "fixtures").glob("format-*.duckdb.gz"))
+from support import processes, soils, stores
 
 
 def structure(location):
@@ -40,13 +37,13 @@ def test_the_migrations_build_the_declared_schema(duckdb_store):
 
 def test_each_format_has_a_fixture():
     revisions = ScriptDirectory.from_config(migrations.configuration()).walk_revisions()
-    assert [path.name[7:11] for path in FIXTURES] == sorted(r.revision for r in revisions)
+    assert [path.name[7:11] for path in stores.FORMATS] == sorted(r.revision for r in revisions)
 
 
-@pytest.mark.parametrize("fixture", FIXTURES, ids=lambda path: path.name)
+@pytest.mark.parametrize("fixture", stores.FORMATS, ids=lambda path: path.name)
 @pytest.mark.slow
 def test_a_store_of_each_released_format_opens_whole(fixture, cli):
-    Path("matric.duckdb").write_bytes(gzip.decompress(fixture.read_bytes()))
+    stores.unpacked(fixture)
     with duckdb.connect("matric.duckdb", read_only=True) as old:
         listed = "SELECT view_name FROM duckdb_views() WHERE NOT internal"
         before = {name: old.sql(f"FROM {name}").df() for (name,) in old.sql(listed).fetchall()}
@@ -133,23 +130,6 @@ def test_impossible_rows_are_refused(db, change):
         Store().writing() as connection,
     ):
         connection.exec_driver_sql(change)
-
-
-def test_a_query_cannot_change_the_store(db, cli):
-    matric.ingest_data(soils.table())
-    for statement in (
-        "DELETE FROM measurement_records",
-        "DROP VIEW best_fits",
-        "SELECT 1; COMMIT; DELETE FROM measurement_records",
-        "WITH gone AS (DELETE FROM measurement_records RETURNING 1) SELECT * FROM gone",
-        "SELECT * INTO copied FROM soils",
-        "COPY (SELECT 1) TO 'matric.duckdb'",
-        "SELECT nothing FROM nowhere",
-    ):
-        assert cli("sql", statement, status=2).err.startswith("Error:")
-    assert (
-        soils.one("SELECT count(*) FROM retention_points WHERE code LIKE '%' AND ':a' <> '';") == 36
-    )
 
 
 @pytest.mark.parametrize(

@@ -30,13 +30,13 @@ def upgrade() -> None:
         sa.Column("new_origin", sa.Text),
     )
     op.execute("UPDATE soil_records SET standing = 'used' WHERE is_current")
-    lost = _lost_soils(op.get_bind())
+    lost = lost_soils(op.get_bind())
     for start in range(0, len(lost), 10_000):
         listed = ", ".join(map(str, lost[start : start + 10_000]))
         op.execute(f"UPDATE soil_records SET standing = 'lost' WHERE soil_id IN ({listed})")
 
 
-def _lost_soils(connection: sa.Connection) -> list[int]:
+def lost_soils(connection: sa.Connection) -> list[int]:
     """The last versions of hidden soils, where no later version of their own file hid them."""
     loads = connection.execute(
         sa.text("SELECT load_id, dataset, origin, read_options FROM load_records ORDER BY load_id")
