@@ -126,6 +126,22 @@ def restore(
         print(printable(run.message or "No soil was hidden by another file."))
 
 
+@app.command(
+    epilog=examples(
+        "copy lab.duckdb postgresql://matric@localhost/soils",
+        "copy postgresql://matric@localhost/soils backup.duckdb",
+    )
+)
+def copy(
+    source: Annotated[str, typer.Argument(metavar="FROM", help="A DuckDB file or a URL.")],
+    target: Annotated[str, typer.Argument(metavar="TO", help="A new file, or an empty database.")],
+) -> None:
+    """Copy a whole store with its history, also between DuckDB and PostgreSQL, and verify it."""
+    from matric.cli.copy import copy
+
+    copy(source, target)
+
+
 @app.command(epilog=examples("download unsoda && matric run unsoda.sqlite"))
 def download(
     name: Annotated[str, typer.Argument(metavar="NAME", help="unsoda")],
