@@ -92,22 +92,24 @@ def test_every_table_can_be_copied():
 @pytest.mark.slow
 def test_a_store_goes_in_all_four_directions_and_is_then_written_to(cli, unused):
     source = stores.unpacked(stores.FORMATS[-1])
-    cli("ingest", soils.write("other.csv", codes="Z"))
+    cli("ingest", soils.write("other.csv", codes=["late"]))
+    last_id = "SELECT soil_id FROM soils WHERE dataset = 'other'"
+    removed = soils.one(last_id)
     cli("remove", "other")
     expected = stores.contents(source)
-    assert expected["prediction_records"] and len(expected["soil_records"]) == 6
+    assert expected["prediction_records"] and len(expected["soil_records"]) == removed - 1
     for kind in ("duckdb", "postgres", "postgres", "duckdb"):
         target = unused(kind)
         assert "verified" in cli("copy", source, target).out
         assert stores.contents(target) == expected
         if kind == "postgres" and "://" in source:
             cli("ingest", "other.csv", "--db", source)
-            assert soils.one("SELECT soil_id FROM soils WHERE code = 'Z'", source) == 8
+            assert soils.one(last_id, source) == removed + 1
         source = target
     assert "Nothing to fit" in cli("fit", "--model=vg_mualem", "--db", source).out
     cli("ingest", "other.csv", "--db", source)
     # The number of the soil that was removed is not given again.
-    assert soils.one("SELECT soil_id FROM soils WHERE code = 'Z'", source) == 8
+    assert soils.one(last_id, source) == removed + 1
 
 
 @pytest.mark.slow
