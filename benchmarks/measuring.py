@@ -5,6 +5,7 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
@@ -41,9 +42,17 @@ def timed(action, repeats=1):
     return sorted(seconds)[repeats // 2], result
 
 
-def command(folder, *arguments):
-    """Wall seconds, and the peak memory in GB of the command with its child processes."""
-    start, peak = time.perf_counter(), 0
+@dataclass(frozen=True)
+class Usage:
+    """Of a command with its child processes."""
+
+    seconds: float
+    cpu_seconds: float
+    peak_gb: float
+
+
+def usage(folder, *arguments):
+    start, cpu_before, peak = time.perf_counter(), _cpu_of_children(), 0
     line = [sys.executable, "-m", "matric", *map(str, arguments)]
     with (Path(folder) / "log").open("w+") as log:
         process = psutil.Popen(line, cwd=folder, stdout=log, stderr=subprocess.STDOUT)
@@ -55,7 +64,18 @@ def command(folder, *arguments):
         if process.returncode:
             log.seek(0)
             sys.exit(log.read())
-    return time.perf_counter() - start, peak / 1e9
+    return Usage(time.perf_counter() - start, _cpu_of_children() - cpu_before, peak / 1e9)
+
+
+def _cpu_of_children():
+    times = os.times()
+    return times.children_user + times.children_system
+
+
+def command(folder, *arguments):
+    """Wall seconds, and the peak memory in GB."""
+    used = usage(folder, *arguments)
+    return used.seconds, used.peak_gb
 
 
 def show(rows):

@@ -36,6 +36,7 @@ ON_REQUEST = {
     "report-intervals": intervals.coverage,
     "tenfold": scale.tenfold,
     "many": scale.many_curves,
+    "million": scale.million,
     "survey": survey.predictions_in_a_store,
     "compile": speed.compilation,
     "minima": minima.retention,

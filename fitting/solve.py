@@ -46,11 +46,13 @@ class Solver:
     def _seeds(self, model: Definition, objective: str) -> list[Mapping[str, Any]]:
         # Fixes and bounds are meant for the model asked for, and may not suit a simpler one.
         plain = replace(self.settings, fix={}, bounds={})
-        if self._for_seeds is None:
-            self._for_seeds = self if plain == self.settings else Solver(self.curves, plain)
+        if self._for_seeds is None and plain != self.settings:
+            self._for_seeds = Solver(self.curves, plain)
+        # Were it to hold itself, a batch's arrays would stay until the next garbage collection.
+        for_seeds = self._for_seeds or self
         seeds: list[Mapping[str, Any]] = []
         for name, translate in model.nested.items():
-            simpler = self._for_seeds.solve(definition_of(name), objective).values
+            simpler = for_seeds.solve(definition_of(name), objective).values
             seeds.append({**simpler, **translate(Values(simpler))})
         if objective in ("joint", "drainage_joint"):
             seeds.append(self.solve(model, "retention").values)

@@ -24,6 +24,9 @@ from matric.ingest.reading.points import Series
 from matric.ingest.reading.quantities import Recorded
 from matric.schema.records import PROPERTIES, Load
 
+_Opening = tuple[str | None, ...]
+"""A file's encoding, and perhaps its delimiter and what to erase."""
+
 
 class CheckError(Question):
     """What was read is not like a soil."""
@@ -44,17 +47,31 @@ class Document:
     """Headers of the files beside it, by which a table of properties may be joined."""
     excused: Collection[tuple[str, str]] = ()
     """Columns that the user has named, and that are in another file."""
-    _books: dict[tuple[str | None, ...], Book] = field(default_factory=dict)
-    _proposals: dict[str, tuple[Book, Proposal]] = field(default_factory=dict)
+    _books: dict[_Opening, Book] = field(default_factory=dict)
+    _proposals: dict[str, tuple[_Opening, Proposal]] = field(default_factory=dict)
 
     def book(self, *how: str | None) -> Book:
-        """By its encoding, and perhaps its delimiter and what to erase."""
         if how not in self._books:
             self._books[how] = open_book(self.source, *how)
         return self._books[how]
 
+    def forget_cells(self) -> None:
+        """They take some thirty times the file's size. The proposals stay."""
+        for book in self._books.values():
+            for grid in book.opened:
+                # A table refers back to its grid, which would keep both.
+                grid.cuts.clear()
+        self._books.clear()
+
     def proposal(self, options: ReadOptions) -> tuple[Book, Proposal]:
         """With the options' units and constants laid over it."""
+        how, proposal = self._proposed(options)
+        return self.book(*how), proposal
+
+    def proposal_alone(self, options: ReadOptions) -> Proposal:
+        return self._proposed(options)[1]
+
+    def _proposed(self, options: ReadOptions) -> tuple[_Opening, Proposal]:
         options = replace(
             options,
             columns=[pair for pair in options.columns if pair not in self.excused],
@@ -63,10 +80,10 @@ class Document:
         key = repr((options, sorted(self.keys)))
         if key not in self._proposals:
             if self.saved:
-                book, proposal = self._fitting(options)
+                how, proposal = self._fitting(options)
             else:
-                book = self.book(options.encoding)
-                proposal = propose(book, options, self.keys)
+                how = (options.encoding,)
+                proposal = propose(self.book(*how), options, self.keys)
             tables = []
             for table in proposal.reading.tables:
                 overlaid, contradictions = with_options(table, options)
@@ -80,10 +97,10 @@ class Document:
                 keeps_soils_without_points=options.without_points
                 or proposal.reading.keeps_soils_without_points,
             )
-            self._proposals[key] = book, proposal
+            self._proposals[key] = how, proposal
         return self._proposals[key]
 
-    def _fitting(self, options: ReadOptions) -> tuple[Book, Proposal]:
+    def _fitting(self, options: ReadOptions) -> tuple[_Opening, Proposal]:
         """The saved reading that is named for this file, or else the first whose headers it has."""
         name = PurePosixPath(self.source.name).name
         named = [
@@ -93,7 +110,8 @@ class Document:
         for reading in named or self.saved:
             page = None if text.is_unicode(self.source.content) else reading.encoding
             try:
-                book = self.book(options.encoding or page, reading.delimiter, reading.erase)
+                how = (options.encoding or page, reading.delimiter, reading.erase)
+                book = self.book(*how)
                 located = locate(book, reading)
                 refuse_surprises(located)
                 read = {one.table.grid.sheet for one in located}
@@ -103,7 +121,7 @@ class Document:
                     if sheet not in read and reading.format != "hyprop"
                 ]
                 filled = [str(sheet) for sheet in unread if book.grid(sheet).filled]
-                return book, Proposal(
+                return how, Proposal(
                     reading,
                     warnings=[
                         (f"sheet {sheet!r}", "it is not in the reading, and is not read")

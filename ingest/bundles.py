@@ -18,6 +18,8 @@ from matric.schema.properties import RECORDED
 from matric.schema.records import NO_FILE, PROPERTIES, Load
 
 _FOR_CONVERTING = ("bulk_density_g_cm3", "particle_density_g_cm3", "porosity")
+_MOST_BYTES_IN_CELLS = 8 * 2**20
+"""Of the files beside the largest."""
 
 
 @dataclass(frozen=True)
@@ -54,10 +56,14 @@ class Company:
     """The file of --properties."""
     templates: list[Template] = field(default_factory=list)
     is_given_joined: bool = False
+    _is_crowded: bool = False
+    """Whether the files are so large together that each is parsed twice, and not kept between."""
 
     def read(self, documents: list[Document], folder: str | None) -> Iterator[Outcome]:
         """`folder` is its name, if they are the files of one."""
         everything = [*documents, *filter(None, [self.given])]
+        sizes = sorted(len(one.source.content) for one in everything)
+        self._is_crowded = sum(sizes[:-1]) > _MOST_BYTES_IN_CELLS
         self._introduce(everything)
         tables = [one for one in everything if self._has_only_properties(one)]
         if self.given and self.given not in tables:
@@ -105,9 +111,12 @@ class Company:
 
     def _proposal(self, document: Document) -> Proposal | None:
         try:
-            return document.proposal(self.options)[1]
+            return document.proposal_alone(self.options)
         except InputError:
             return None
+        finally:
+            if self._is_crowded:
+                document.forget_cells()
 
     def _has_only_properties(self, document: Document) -> bool:
         proposal = self._proposal(document)
@@ -115,7 +124,7 @@ class Company:
 
     def _given_problem(self, document: Document) -> InputError:
         try:
-            problem = document.proposal(self.options)[1].problem
+            problem = document.proposal_alone(self.options).problem
         except InputError as error:
             return error
         why = f" {problem}" if problem else ""
@@ -174,6 +183,8 @@ class Company:
                 made = template(document, self.options, elsewhere, taken, problem)
                 if made:
                     self.templates.append(made)
+            for document in documents:
+                document.forget_cells()
         return replace(result, load=replace(result.load, read_options=self.options.to_json()))
 
     def _bundles(
@@ -219,7 +230,7 @@ class Company:
         """A table of properties that has none of the soils that were read with it."""
         if load.format != PROPERTIES:
             return Bundle([load])
-        proposal = document.proposal(self.options)[1]
+        proposal = document.proposal_alone(self.options)
         name, why_not_points = document.source.name, proposal.refusal
         lonely = (
             f"{name}: it has no measured points, and none of its soils is in a table of points."

@@ -9,7 +9,9 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 import sqlalchemy as sa
+from pyarrow import compute
 
 from matric.schema import frames
 from matric.schema.ownership import Claim, File, Parts, given_parts_of, parts_of
@@ -26,6 +28,13 @@ def listed(ids: Iterable[int]) -> Iterator[str]:
     ordered = sorted(ids)
     for start in range(0, len(ordered), 10_000):
         yield f"({', '.join(map(str, ordered[start : start + 10_000]))})"
+
+
+def is_among(codes: "pd.Series[str] | pd.Index[str]", others: Iterable[str]) -> Any:
+    """As `isin`, which with many texts to look for is ten times as slow."""
+    wanted = pa.array(list(others), pa.large_string())
+    found = compute.is_in(pa.array(codes.astype("str"), pa.large_string()), value_set=wanted)
+    return found.to_numpy(zero_copy_only=False)
 
 
 @dataclass(frozen=True)
@@ -125,9 +134,14 @@ def stored_loads(connection: sa.Connection) -> list[StoredLoad]:
 
 
 def stored_claims(
-    connection: sa.Connection, loads: Sequence[StoredLoad], in_command: Collection[str] = ()
+    connection: sa.Connection,
+    loads: Sequence[StoredLoad],
+    arriving: Sequence[Load],
+    earlier: Collection[int],
 ) -> dict[int, list[Claim]]:
-    """By load. `in_command` are the origins of the files that are being loaded."""
+    """By load, the claims that the arriving loads can bear on: those to their codes, and to the
+    codes of their `earlier` versions, which are given by `load_id`."""
+    in_command = {load.origin for load in arriving}
 
     def file_of(load: StoredLoad) -> File:
         def read_parts() -> Mapping[str, Parts]:
@@ -143,14 +157,22 @@ def stored_claims(
 
     files = {load.load_id: file_of(load) for load in loads}
     claims: dict[int, list[Claim]] = {load_id: [] for load_id in sorted(files)}
-    for ids in listed(files):
-        rows = frames.read(
+    if not files:
+        return claims
+    rows = pd.concat(
+        frames.read(
             connection,
             f"""SELECT load_id, code, standing, soil_id FROM soil_records s
             WHERE {_CLAIMED} AND load_id IN {ids} ORDER BY soil_id""",
         )
-        for load_id, code, standing, soil_id in rows.itertuples(index=False):
-            claims[load_id].append(Claim(files[load_id], code, standing == USED, soil_id))
+        for ids in listed(files)
+    )
+    codes = rows.code[rows.load_id.isin(earlier)].tolist()
+    codes += [code for load in arriving for code in load.codes]
+    for load_id, code, standing, soil_id in rows[is_among(rows.code, codes)].itertuples(
+        index=False
+    ):
+        claims[load_id].append(Claim(files[load_id], code, standing == USED, soil_id))
     return claims
 
 

@@ -66,27 +66,19 @@ def save(run: Run, loads: Sequence[Load], *, replaces: bool = False) -> Saved:
 
 def _plan(connection: sa.Connection, loads: Sequence[Load], replaces: bool) -> _Plan:
     stored = [one for one in ledger.stored_loads(connection) if one.dataset == loads[0].dataset]
-    claims = ledger.stored_claims(connection, stored, {load.origin for load in loads})
-    by_origin: dict[str, list[StoredLoad]] = {}
-    for one in stored:
-        by_origin.setdefault(one.origin, []).append(one)
-    missing = [one for one in stored if not one.is_found]
+    pasts = _pasts(stored, loads)
+    earlier = {one.load_id for past in pasts for one in past.versions}
+    claims = ledger.stored_claims(connection, stored, loads, earlier)
     arrivals, unchanged, moves, refusals = [], [], [], []
     dropped_options = {}
-    for load in loads:
-        own = [
-            one for one in by_origin.get(load.origin, []) if one.is_version_of(load, load.dataset)
-        ]
-        moved = None if own else next((one for one in missing if one.was_moved_to(load)), None)
-        if moved:
-            missing.remove(moved)
-            own = [moved]
+    for load, past in zip(loads, pasts, strict=True):
+        own = past.versions
         same = next((one for one in own if one.has_content_of(load)), None)
         wants_use = replaces or load.origin in NO_FILE
         is_same = same and (not wants_use or all(c.is_used for c in claims[same.load_id]))
-        if moved:
-            moves.append((moved, load))
-            for claim in claims[moved.load_id][:1]:
+        if past.has_moved:
+            moves.append((own[0], load))
+            for claim in claims[own[0].load_id][:1]:
                 claim.file.origin, claim.file.is_present = load.origin, True
         had_points = load.origin not in NO_FILE and any(one.format != PROPERTIES for one in own)
         if load.format == PROPERTIES and had_points:
@@ -112,6 +104,28 @@ def _plan(connection: sa.Connection, loads: Sequence[Load], replaces: bool) -> _
     return _Plan(settlement, unchanged, moves, everything, dropped_options)
 
 
+@dataclass(frozen=True)
+class _Past:
+    versions: list[StoredLoad]
+    """Those that the store has of a file."""
+    has_moved: bool = False
+
+
+def _pasts(stored: Sequence[StoredLoad], loads: Sequence[Load]) -> list[_Past]:
+    by_origin: dict[str, list[StoredLoad]] = {}
+    for one in stored:
+        by_origin.setdefault(one.origin, []).append(one)
+    missing, pasts = [one for one in stored if not one.is_found], []
+    for load in loads:
+        here = by_origin.get(load.origin, [])
+        own = [one for one in here if one.is_version_of(load, load.dataset)]
+        moved = None if own else next((one for one in missing if one.was_moved_to(load)), None)
+        if moved:
+            missing.remove(moved)
+        pasts.append(_Past([moved], has_moved=True) if moved else _Past(own))
+    return pasts
+
+
 def _lost_sheet(connection: sa.Connection, earlier: Sequence[StoredLoad], load: Load) -> str | None:
     """A sheet that gave an earlier version of the file points, and is no longer recognised."""
     query = sa.text(
@@ -134,17 +148,16 @@ def _carry_out(connection: sa.Connection, plan: _Plan, dataset: str, run_id: int
     changes.record(connection, run_id, dataset, saved.changes)
     if not settlement.accepted:
         return saved
-    before = ledger.current_soils(connection, dataset).data_hash
     used = {claim for claims in settlement.used.values() for claim in claims}
-    _update_standings(connection, plan, used)
-    _insert(connection, settlement.accepted, used, run_id)
     # A copy that goes straight into reserve changes no soil.
     was_used = {claim for claim in plan.stored if claim.is_used and claim.code in settlement.used}
     touched = {claim.code for claim in used ^ was_used}
+    before = _data_hashes(connection, dataset, touched)
+    _update_standings(connection, plan, used)
+    _insert(connection, settlement.accepted, used, run_id)
     saved.n_disagreements = showing.show(connection, dataset, touched, run_id)
-    after = ledger.current_soils(connection, dataset).data_hash
-    after = after[after.index.isin(touched)]
-    known = after[after.index.isin(before.index)]
+    after = _data_hashes(connection, dataset, touched)
+    known = after[ledger.is_among(after.index, before.index.tolist())]
     saved.n_new, saved.n_known = len(after) - len(known), len(known)
     saved.n_changed = int((known != before[known.index]).sum())
     for arrival in settlement.accepted:
@@ -156,6 +169,13 @@ def _carry_out(connection: sa.Connection, plan: _Plan, dataset: str, run_id: int
         is_copy = len(spare) == len(arrival.claims) and not arrival.earlier
         (saved.unchanged if is_copy else saved.loaded).append(arrival.load)
     return saved
+
+
+def _data_hashes(connection: sa.Connection, dataset: str, codes: set[str]) -> "pd.Series[str]":
+    """By code, of those of these soils that are in the views."""
+    hashes = ledger.current_soils(connection, dataset).data_hash
+    own: pd.Series[str] = hashes[ledger.is_among(hashes.index, codes)]
+    return own
 
 
 def _update_standings(connection: sa.Connection, plan: _Plan, used: set[Claim]) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from matric.schema import frames
-from matric.schema.ledger import StoredLoad
+from matric.schema.ledger import StoredLoad, is_among
 from matric.schema.records import NO_FILE, PROPERTIES, Load
 
 
@@ -68,9 +68,8 @@ def _usual_dataset(stored: Sequence[StoredLoad], load: Load) -> str | None:
 
 def held_kinds(connection: sa.Connection) -> pd.DataFrame:
     """The kinds of points that each soil has."""
-    query = (
-        "SELECT DISTINCT dataset, code, kind FROM soils JOIN measurement_records USING (soil_id)"
-    )
+    query = """SELECT dataset, code, kind FROM soils
+        JOIN (SELECT DISTINCT soil_id, kind FROM measurement_records) kinds USING (soil_id)"""
     return frames.read(connection, query)
 
 
@@ -86,7 +85,7 @@ def _completed_dataset(stored: Sequence[StoredLoad], held: pd.DataFrame, load: L
         for one in stored
         if Path(one.origin).parent == folder and not one.option("dataset")
     }
-    shared = held[held.dataset.isin(beside) & held.code.isin(load.codes)]
+    shared = held[held.dataset.isin(beside) & is_among(held.code, load.codes)]
     found = [
         str(dataset)
         for dataset, own in shared.groupby("dataset")

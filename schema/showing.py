@@ -4,7 +4,7 @@ A soil that one file holds is shown as that file's record. One that several hold
 so that everything downstream finds a whole soil under one identifier.
 """
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,9 @@ import sqlalchemy as sa
 from matric.schema import frames, given_errors, ledger, tables
 from matric.schema.joining import join
 from matric.schema.records import PARAMETERS, PROPERTIES, Records, data_hashes
+
+_ROWS_AT_ONCE = 500_000
+"""An insertion copies its rows several times over."""
 
 
 def insert_soils(connection: sa.Connection, records: Sequence[Records], **columns: Any) -> None:
@@ -29,24 +32,41 @@ def insert_soils(connection: sa.Connection, records: Sequence[Records], **column
         (tables.note_records, [one.notes for one in records]),
         (tables.given_records, [one.given for one in records]),
     ):
-        filled = [i for i, rows in enumerate(parts) if len(rows)]
-        if not filled:
-            continue
-        soil_ids = [
-            starts[i] + pd.Index(records[i].soils.code).get_indexer(pd.Index(parts[i].code))
-            for i in filled
-        ]
-        rows = pd.concat([parts[i] for i in filled]).assign(
-            soil_id=np.concatenate(soil_ids),
-            position=np.concatenate([np.arange(len(parts[i])) for i in filled]),
+        pieces = (
+            piece
+            for one, start, rows in zip(records, starts, parts, strict=False)
+            for piece in _numbered(rows, pd.Index(one.soils.code), start)
         )
-        frames.insert(connection, table, rows)
+        for rows in _gathered(pieces):
+            frames.insert(connection, table, rows)
+
+
+def _numbered(rows: pd.DataFrame, codes: "pd.Index[str]", first_id: int) -> Iterator[pd.DataFrame]:
+    for start in range(0, len(rows), _ROWS_AT_ONCE):
+        piece = rows.iloc[start : start + _ROWS_AT_ONCE]
+        which, own = pd.factorize(piece.code)
+        soil_ids = first_id + codes.get_indexer(own)[which]
+        yield piece.assign(soil_id=soil_ids, position=start + np.arange(len(piece)))
+
+
+def _gathered(pieces: Iterable[pd.DataFrame]) -> Iterator[pd.DataFrame]:
+    """Small ones together, since each insertion has a cost of its own."""
+    waiting, count = [], 0
+    for piece in pieces:
+        waiting.append(piece)
+        count += len(piece)
+        if count >= _ROWS_AT_ONCE:
+            yield pd.concat(waiting)
+            waiting, count = [], 0
+    if waiting:
+        yield pd.concat(waiting)
 
 
 def show(connection: sa.Connection, dataset: str, codes: Collection[str], run_id: int) -> int:
     """Bring these soils up to date. Returns on how many properties their files disagree."""
     before = ledger.current_soils(connection, dataset)
-    ledger.set_soils(connection, before.soil_id[before.index.isin(codes)], "is_current = false")
+    outdated = before.soil_id[ledger.is_among(before.index, codes)]
+    ledger.set_soils(connection, outdated, "is_current = false")
     claims = frames.read(
         connection,
         f"""SELECT s.soil_id, s.code, l.load_id, l.format
@@ -54,8 +74,8 @@ def show(connection: sa.Connection, dataset: str, codes: Collection[str], run_id
         WHERE l.dataset = :dataset AND s.standing = '{ledger.USED}'""",
         dataset=dataset,
     )
-    with_points = claims.code[claims.format != PROPERTIES]
-    claims = claims[claims.code.isin(codes) & claims.code.isin(with_points)]
+    claims = claims[ledger.is_among(claims.code, codes)]
+    claims = claims[ledger.is_among(claims.code, claims.code[claims.format != PROPERTIES].tolist())]
     is_shared = claims.code.duplicated(keep=False)
     ledger.set_soils(connection, claims.soil_id[~is_shared], "is_current = true")
     disagreements = 0

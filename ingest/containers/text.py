@@ -117,18 +117,23 @@ def split(source: Source, text: str, delimiter: str | None = None) -> Grid:
     if declared:
         text = text[declared.end() - 1 :]
     delimiter = declared[1] if declared else delimiter or delimiter_of(text)
-    rows, lines, widest = [], [], 0
+    rows, lines, widest, known = [], [], 0, dict[str, str]()
     for line, row in _words(text) if delimiter == WHITESPACE else _fields(source, text, delimiter):
         if len(row) > widest:
             widest = len(row)
             limits.check_shape(source.name, text.count("\n"), widest)
-        rows.append(row)
+        rows.append(shared(row, known))
         lines.append(line)
     written = {}
     if delimiter == WHITESPACE:
         whole = enumerate(text.split("\n", _MOST_WRITTEN_LINES)[:_MOST_WRITTEN_LINES], 1)
         written = {number: line for number, line in whole if re.search(r"[^\W\deE]", line)}
     return Grid(source, rows, lines, None, delimiter, not text.endswith("\n"), written=written)
+
+
+def shared(cells: list[str], known: dict[str, str]) -> list[str]:
+    """Equal texts as one object. Most cells of a long table repeat another."""
+    return list(map(known.setdefault, cells, cells))
 
 
 def _fields(source: Source, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:

@@ -80,10 +80,10 @@ def from_csv_files(sources: Sequence[Source], encoding: str | None) -> Tables:
     tables = {}
     for source in sources:
         decoded, *_ = text.decode(source, encoding)
+        known: dict[str, str] = {}
         try:
-            header, *rows = filter(
-                None, csv.reader(io.StringIO(decoded), delimiter=text.delimiter_of(decoded))
-            )
+            lines = csv.reader(io.StringIO(decoded), delimiter=text.delimiter_of(decoded))
+            header, *rows = (text.shared(cells, known) for cells in lines if cells)
         except (csv.Error, ValueError) as error:
             raise InputError(f"{source.name}: not a table ({error}).") from None
         for number, row in enumerate(rows, 2):

@@ -79,7 +79,8 @@ Rows = Mapping[str, Any]
 
 
 def repeated(value: str | None, count: int) -> Any:
-    return np.full(count, value, dtype=object)
+    # `np.full` would make a text of its own for each row.
+    return np.array([value], dtype=object).repeat(count)
 
 
 def take(rows: Rows, chosen: Any) -> dict[str, Any]:
@@ -158,7 +159,7 @@ class Collector:
         texts = {
             n: rows[n] if n in rows else repeated(defaults.get(n), count) for n in _POINT_TEXTS
         }
-        points = take(texts | valid, is_whole)
+        points = texts | valid if is_whole.all() else take(texts | valid, is_whole)
         self._doubt(kind, points)
         self._points.append(points)
 
@@ -211,15 +212,11 @@ class Collector:
         needs_points: bool = True,
     ) -> Load:
         """If `keeps_empty`, a soil without any usable point is loaded all the same."""
-        points = {
-            name: np.concatenate([np.empty(0), *(rows[name] for rows in self._points)])
-            for name in (*_POINT_TEXTS, *QUANTITIES)
-        }
-        if not len(points["code"]) and needs_points:
+        owners, with_points = pd.factorize(self._joined("code"))
+        if not len(owners) and needs_points:
             cause = "{1}, {2}: {3}".format(*self._issues[0]) if self._issues else origin
             raise InputError(f"{cause}. The file has no usable measurement.")
-        points = take(points, np.argsort(pd.factorize(points["code"])[0], kind="stable"))
-        codes = dict.fromkeys(self._soils if keeps_empty else ()) | dict.fromkeys(points["code"])
+        codes = dict.fromkeys(self._soils if keeps_empty else ()) | dict.fromkeys(with_points)
         for code, place in self._soils.items():
             if code not in codes:
                 self.issue(code, *place, "the soil has no usable point here, and is not loaded")
@@ -230,12 +227,11 @@ class Collector:
             if text in unknown and code in codes:
                 place = self._soils.get(code, ("options", "options"))
                 self.issue(code, *place, f"texture {text!r} is not a USDA class")
-        texts = {name: pd.array(points[name].astype(object), dtype="str") for name in _POINT_TEXTS}
         notes = [note for note in dict.fromkeys(self.notes) if note[0] in codes]
         particles = self.particles
         return Load(
             soils=soil_frame(list(codes), self.recorded),
-            measurements=pd.DataFrame(points | texts, copy=False),
+            measurements=self._measurements(np.argsort(owners, kind="stable")),
             particles=particles[particles.code.isin(codes)] if len(particles) else particles,
             notes=pd.DataFrame(notes, columns=["code", "kind", "name", "value"]),
             issues=pd.DataFrame(list(dict.fromkeys(self._issues)), columns=ISSUE_COLUMNS),
@@ -245,6 +241,18 @@ class Collector:
             files=self.files,
             readings=list(dict.fromkeys(self.readings)),
         )
+
+    def _joined(self, name: str) -> Any:
+        return np.concatenate([np.empty(0), *(rows[name] for rows in self._points)])
+
+    def _measurements(self, order: Any) -> pd.DataFrame:
+        """A column at a time, so that the points are never there three times over."""
+        texts = {
+            name: pd.array(self._joined(name)[order].astype(object, copy=False), dtype="str")
+            for name in _POINT_TEXTS
+        }
+        numbers = {name: self._joined(name)[order] for name in QUANTITIES}
+        return pd.DataFrame(texts | numbers, copy=False)
 
 
 def _first_rows(*keys: Any) -> Any:

@@ -29,12 +29,12 @@ def _placed(store: Store, bundles: list[Bundle], options: ReadOptions) -> list[B
         stored, held = ledger.stored_loads(connection), placing.held_kinds(connection)
     placed: list[Bundle | InputError] = []
     for bundle in bundles:
-        first = bundle.loads[0]
         places = placing.places(stored, held, bundle.loads, options.dataset)
-        is_joined = held.code[held.dataset == places[0].dataset].isin(first.codes).any()
-        if bundle.if_unjoined and not is_joined:
-            placed.append(bundle.if_unjoined)
-            continue
+        if bundle.if_unjoined:
+            there = held.code[held.dataset == places[0].dataset]
+            if not there.isin(bundle.loads[0].codes).any():
+                placed.append(bundle.if_unjoined)
+                continue
         for load, place in zip(bundle.loads, places, strict=True):
             placed.append(Bundle([load]).in_dataset(place.dataset))
             if place.warning:
