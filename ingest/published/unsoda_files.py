@@ -9,6 +9,7 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path, PurePosixPath
+from types import SimpleNamespace
 from typing import Any
 
 import pandas as pd
@@ -125,8 +126,22 @@ def _access(content: bytes) -> dict[str, pd.DataFrame]:
         path = Path(folder, "unsoda.mdb")
         path.write_bytes(content)
         database = AccessParser(str(path))
-    tables = {name: database.parse_table(name) for name in COLUMNS if name in database.catalog}
-    return {name: pd.DataFrame(columns, dtype=object) for name, columns in tables.items()}
+    frames = {}
+    for name in COLUMNS:
+        if name in database.catalog:
+            table = database.get_table(name)
+            table.columns = {number: _Fields(column) for number, column in table.columns.items()}
+            frames[name] = pd.DataFrame(table.parse(), dtype=object)
+    return frames
+
+
+class _Fields(dict[str, Any]):
+    """A column's description, whose keys are plain attributes too. The parser consults it for each
+    cell, and its own kind takes as long to answer as all the rest."""
+
+    def __init__(self, fields: Mapping[str, Any]) -> None:
+        super().__init__(fields, column_flags=SimpleNamespace(**fields["column_flags"]))
+        vars(self).update(self)
 
 
 def _json(content: bytes) -> dict[str, pd.DataFrame]:
