@@ -17,9 +17,8 @@ from matric.pipeline.stages.fits.fit_stage import Fitted
 from matric.pipeline.stages.fits.plan import FitOptions
 from matric.pipeline.stages.loads import ingest_stage
 from matric.pipeline.stages.loads.gathering import Ingested
-from matric.pipeline.stages.predictions import predict_stage
 from matric.pipeline.stages.predictions.predict_options import PredictOptions
-from matric.pipeline.stages.predictions.predict_stage import Predicted
+from matric.pipeline.stages.predictions.predict_stage import Predicted, PredictStage
 from matric.pipeline.workers import Workers
 from matric.schema.runs import Run, recorded
 from matric.schema.store import Store
@@ -92,14 +91,13 @@ class Summary:
 
 def fit_and_predict(run: Run, job: Job, workers: Workers) -> Fitted:
     is_unattended = job.command == "schedule"
-    fitted = fit_stage.fit(run, job.fitting, workers, is_unattended=is_unattended)
+    fit = partial(fit_stage.fit, run, job.fitting, workers, is_unattended=is_unattended)
     if job.predicting.no_prediction:
-        return fitted
+        return fit()
+    stage = PredictStage(run, job.predicting, job.fitting, workers, is_unattended=is_unattended)
+    fitted = fit(meanwhile=stage.start_early)
     run.message = f"{run.message} {fitted}".strip()
-    predicted = predict_stage.predict(
-        run, job.predicting, job.fitting, workers, is_unattended=is_unattended
-    )
-    return replace(fitted, predicted=predicted)
+    return replace(fitted, predicted=stage.finish())
 
 
 class AsTask(Protocol):

@@ -54,14 +54,15 @@ def predict_soils(batch: SoilsToPredict) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class _Tasks:
-    runner: TaskRunner[Any]
+    fitting: TaskRunner[Any]
+    predicting: TaskRunner[Any]
 
     def fit(self, batch: Batch) -> Pending[Results]:
-        pending: Pending[Results] = self.runner.submit(fit_batch, {"batch": batch})
+        pending: Pending[Results] = self.fitting.submit(fit_batch, {"batch": batch})
         return pending
 
     def predict(self, batch: SoilsToPredict) -> Pending[pd.DataFrame]:
-        pending: Pending[pd.DataFrame] = self.runner.submit(predict_soils, {"batch": batch})
+        pending: Pending[pd.DataFrame] = self.predicting.submit(predict_soils, {"batch": batch})
         return pending
 
 
@@ -112,23 +113,27 @@ def _unwrapped(outcomes: list[T | Mishap], state: State[Any]) -> T:
 
 
 @contextmanager
-def _workers(options: FitOptions) -> Iterator[tuple[TaskRunner[Any], int]]:
-    """The task runner, started, and how many batches it can take at once."""
+def _workers(options: FitOptions) -> Iterator[tuple[_Tasks, int]]:
+    """The task runners, started, and how many batches they can take at once."""
     if options.dask:
         from matric.pipeline.orchestration.dask_cluster import dask_runner
 
         with dask_runner(options.dask) as (runner, n_threads):
-            yield runner, options.workers or n_threads
+            yield _Tasks(runner, runner), options.workers or n_threads
     else:
-        with ThreadPoolTaskRunner[Any](max_workers=options.n_workers) as threads:
-            yield threads, options.n_workers
+        # One thread predicts, as in `workers.threads`.
+        with (
+            ThreadPoolTaskRunner[Any](max_workers=options.n_workers) as fitting,
+            ThreadPoolTaskRunner[Any](max_workers=1) as predicting,
+        ):
+            yield _Tasks(fitting, predicting), options.n_workers
 
 
 def _carry_out(job: Job, store: Store) -> Summary | Mishap:
     def work() -> Summary:
-        with _workers(job.fitting) as (runner, n_workers):
+        with _workers(job.fitting) as (tasks, n_workers):
             sized = replace(job, fitting=replace(job.fitting, workers=n_workers))
-            return carry_out(sized, store, _Tasks(runner), flow_run.id, _as_task)
+            return carry_out(sized, store, tasks, flow_run.id, _as_task)
 
     outcome = _attempt(work)
     if isinstance(outcome, Summary):

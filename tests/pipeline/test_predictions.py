@@ -1,6 +1,7 @@
 """The stage that predicts every soil. Expected values come from predicting each soil alone."""
 
 import gzip
+import threading
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,9 +11,12 @@ import pytest
 
 import matric
 from matric import prediction
-from matric.pipeline.stages.predictions import predict_stage
+from matric.pipeline import workers
+from matric.pipeline.stages.fits import fit_stage
+from matric.pipeline.stages.predictions import predict_stage, predicting
+from matric.pipeline.stages.predictions.predict_options import Choice
 from matric.prediction import Evidence, Prior, predict
-from matric.schema import frames, predictions
+from matric.schema import frames, predictions, results
 from matric.schema.store import Store
 from support import soils
 from support.soils import SUCTIONS, loam_k, noisy_loam, one
@@ -241,6 +245,33 @@ def test_an_error_costs_one_soil_and_a_cut_run_is_finished_by_the_next(duckdb_st
     assert current().status.to_dict() == {"A": "ok", "B": "failed", "C": "ok"}
     assert current().reason["B"] == "LinAlgError: unlucky"
     assert matric.fit_store(**QUICK).predicted.ok == 2 and len(current()) == 5
+
+
+@pytest.mark.parametrize("is_disturbed", [False, True])
+def test_the_first_batch_is_predicted_during_the_fits(duckdb_store, monkeypatch, is_disturbed):
+    batches, has_begun, save = [], threading.Event(), results.save
+    points = pd.DataFrame({"suction_cm": H, "theta": THETA})
+    matric.ingest_data(pd.concat([points.assign(soil="A"), points[1:].assign(soil="B")]))
+
+    def noted(batch):
+        batches.append(batch)
+        has_begun.set()
+        return predicting.predict_batch(batch)
+
+    def save_fits(connection, *more):
+        """Another run may choose another field capacity meanwhile."""
+        assert has_begun.wait(60)
+        if is_disturbed:
+            Choice(field_capacity_cm=60).keep(connection)
+        return save(connection, *more)
+
+    monkeypatch.setattr(fit_stage, "SMALLEST_BATCH_WORK", 1)
+    monkeypatch.setattr(workers, "predict_batch", noted)
+    monkeypatch.setattr(results, "save", save_fits)
+    assert matric.fit_store(**QUICK, workers=2).predicted.ok == 2
+    assert len(batches) == (2 if is_disturbed else 1)
+    expected = predict(Evidence(H, THETA)).theta(60 if is_disturbed else 330)
+    assert current().field_capacity["A"] == pytest.approx(expected)
 
 
 @pytest.mark.slow

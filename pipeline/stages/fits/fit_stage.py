@@ -1,7 +1,7 @@
 """The second stage: the missing fits, in batches that are each stored whole."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -52,7 +52,16 @@ class Fitted:
         return f"{fits} {self.predicted}" if self.predicted else fits
 
 
-def fit(run: Run, options: FitOptions, workers: Workers, *, is_unattended: bool = False) -> Fitted:
+def fit(
+    run: Run,
+    options: FitOptions,
+    workers: Workers,
+    *,
+    is_unattended: bool = False,
+    meanwhile: Callable[[], None] = lambda: None,
+) -> Fitted:
+    """`meanwhile` may give the workers other work. It is called if several batches are to be fitted
+    at once."""
     store, retry = run.store, partial(retrying, is_unattended=is_unattended)
     retry(store.open_existing)
     tasks = retry(partial(_settle, run, options))
@@ -65,7 +74,9 @@ def fit(run: Run, options: FitOptions, workers: Workers, *, is_unattended: bool 
     soils, exchange = wanted.soils, _Exchange(run, tasks, wanted)
     if len(soils):
         retry(lambda: run.id)
-    batches = _batches(soils, options.n_workers)
+    batches = list(_batches(soils, options.n_workers))
+    if min(len(batches), options.n_workers) > 1:
+        meanwhile()
     submitted = (workers.fit(retry(partial(exchange.read, soil_ids))) for soil_ids in batches)
     with progress("Fitting", int(soils.n_missing.sum())) as advance:
         for found in in_order(submitted, options.n_workers):
