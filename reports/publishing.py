@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import secrets
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -84,7 +85,8 @@ def draft_for(folder: Path) -> Iterator[Draft]:
     check_folder(folder)
     work = folder / _STATE / "draft"
     work.parent.mkdir(parents=True, exist_ok=True)
-    draft = Draft(work / "report", work / "scratch")
+    # Windows may have kept the last one's link to a file that is open in another program.
+    draft = Draft(work / "report", work / f"scratch-{secrets.token_hex(4)}")
     with FileLock(work.with_name("lock")):
         shutil.rmtree(work, ignore_errors=True)
         draft.scratch.mkdir(parents=True)

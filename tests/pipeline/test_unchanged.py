@@ -139,16 +139,25 @@ def test_a_report_is_written_when_anything_of_it_has_changed(db, is_written, mon
 def test_a_file_that_is_held_open_leaves_the_earlier_report_whole(
     duckdb_store, is_written, cli, monkeypatch
 ):
-    def as_on_windows(path, target, replace=Path.replace):
+    def replace_as_on_windows(path, target, replace=Path.replace):
         if Path(target).name == "b.csv":
             raise PermissionError(13, "Access is denied")
         return replace(path, target)
 
+    def unlink_as_on_windows(path, *, dir_fd=None, unlink=os.unlink):
+        """An open file cannot be deleted under any of its names."""
+        if os.path.samestat(os.stat(path, dir_fd=dir_fd), Path("out/tables/b.csv").stat()):
+            raise PermissionError(13, "The file is being used by another process")
+        unlink(path, dir_fd=dir_fd)
+
     assert is_written()
     matric.ingest_data(write("a.csv"))
     with monkeypatch.context() as patch:
-        patch.setattr(Path, "replace", as_on_windows)
-        assert "b.csv cannot be replaced: it is open" in cli("report", "--out=out", status=1).err
+        patch.setattr(Path, "replace", replace_as_on_windows)
+        patch.setattr(os, "unlink", unlink_as_on_windows)
+        for _ in range(2):
+            refusal = cli("report", "--out=out", status=1).err
+            assert "b.csv cannot be replaced: it is open" in refusal
     files = [Path("out/index.html"), *Path("out/tables").glob("*.csv")]
     assert [path.read_text() for path in files] == ["report 1"] * 3
     assert is_written()
