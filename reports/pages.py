@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 import sqlalchemy as sa
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
 from matric.reports import findings, style
@@ -62,6 +63,11 @@ def write_pages(connection: sa.Connection, draft: Path) -> None:
 def _save(drawn: dict[Illustration, Figure], draft: Path) -> None:
     (draft / "figures").mkdir()
     for illustration, figure in drawn.items():
+        # Were the layout left to `savefig`, it would draw each figure twice.
+        FigureCanvasSVG(figure)
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
         figure.savefig(draft / illustration.file, metadata={"Date": None, "Creator": None})
 
 

@@ -19,8 +19,9 @@ from pyarrow import compute
 from matric.hydraulics.errors import InputError
 
 EXCEL_ROWS = 1_048_575
-_FORMULA = r"^([=+\-@\t\r])"
-_NUMBER = r"[-+]?\d+(\.\d+)?"
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NUMBER = re.compile(r"[-+]?\d+(\.\d+)?", re.ASCII)
+_NEEDS_QUOTES = re.compile('[",\r\n]')
 
 
 def to_csv(frame: pd.DataFrame, digits: int | None = None, *, has_header: bool = True) -> str:
@@ -40,11 +41,17 @@ def _cells(column: "pd.Series[Any]", digits: int | None) -> Any:
     if column.dtype.kind == "i":
         return pa.array(column).cast(pa.string())
     places, values = pd.factorize(column)
-    texts = pd.Series(values).astype("str")
+    texts = pa.array(map(_cell, values.astype("str").tolist()), pa.string())
+    return texts.take(pa.array(places, mask=places < 0))
+
+
+def _cell(text: str) -> str:
     # Text that a spreadsheet would run as a formula gets the apostrophe that marks it as text.
-    texts = texts.mask(texts.str.match(_FORMULA) & ~texts.str.fullmatch(_NUMBER), "'" + texts)
-    texts = texts.mask(texts.str.contains('[",\r\n]'), '"' + texts.str.replace('"', '""') + '"')
-    return pa.array(texts).cast(pa.string()).take(pa.array(places, mask=places < 0))
+    if text.startswith(_FORMULA_STARTS) and not _NUMBER.fullmatch(text):
+        text = f"'{text}"
+    if _NEEDS_QUOTES.search(text):
+        return '"' + text.replace('"', '""') + '"'
+    return text
 
 
 def write_excel(
