@@ -9,6 +9,7 @@ os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
 
 import dense
 import intervals
+import large_report
 import minima
 import predicting
 import reading
@@ -24,6 +25,7 @@ STANDARD = {
     "start-up": start_up.one_curve,
     "waiting": waiting.beside_a_bare_flow,
     "run": scale.whole_run,
+    "tenfold": scale.tenfold,
     "long-curve": speed.long_curve,
     "recommendation": recommendation.beyond_the_data,
     "prediction": predicting.accuracy_and_speed,
@@ -34,8 +36,8 @@ ON_REQUEST = {
     "dense-coverage": dense.coverage,
     "dense-fit": dense.default_fit,
     "report-intervals": intervals.coverage,
-    "tenfold": scale.tenfold,
     "many": scale.many_curves,
+    "large-report": large_report.hundred_thousand_curves,
     "million": scale.million,
     "survey": survey.predictions_in_a_store,
     "compile": speed.compilation,

@@ -19,9 +19,9 @@ FIT = ["fit", "--no-prediction", "--objective=retention", *SSQ_MODELS]
 
 def _run(data):
     with tempfile.TemporaryDirectory() as folder:
-        seconds, memory = command(folder, "run", data)
+        used = usage(folder, "run", data)
         size = sum(path.stat().st_size for path in Path(folder, "matric-report").rglob("*"))
-    return {"seconds": seconds, "peak_gb": memory, "report_mb": size / 1e6}
+    return {**vars(used), "report_mb": size / 1e6}
 
 
 @cache
@@ -47,7 +47,8 @@ def tenfold():
                 table = pd.concat(table.assign(code=table.code + f"-{copy}") for copy in range(10))
             table.to_csv(Path(folder, path.name), index=False)
         ten = _run(folder)
-    show([row | {"ratio": row["seconds"] / once["seconds"]} for row in (once, ten)])
+    ratio = {name: ten[name] / once[name] for name in once}
+    show([{"copies": "1", **once}, {"copies": "10", **ten}, {"copies": "ratio", **ratio}])
 
 
 def generate(path, n_curves, first=0):
