@@ -24,7 +24,7 @@ _UNCOMPARED = f"""
     FROM given_records g JOIN soil_records c USING (soil_id) JOIN load_records l USING (load_id)
     JOIN soils s ON s.dataset = l.dataset AND s.code = c.code
     WHERE l.dataset = :dataset AND c.standing = '{ledger.USED}'
-        AND s.soil_id IN (SELECT soil_id FROM measurement_records)
+        AND s.soil_id IN (SELECT soil_id FROM measurement_records GROUP BY soil_id)
         AND NOT EXISTS (
             SELECT 1 FROM given_error_records e
             WHERE e.soil_id = c.soil_id AND e.data_hash = s.data_hash
@@ -33,6 +33,9 @@ _KEY = ["soil_id", "shown_id", "data_hash", "ks_cm_day", "config", "model", "bra
 
 
 def update(connection: sa.Connection, dataset: str) -> None:
+    # Even with no parameters to compare, the query would go through every point in the store.
+    if connection.scalar(sa.text("SELECT 1 FROM given_records LIMIT 1")) is None:
+        return
     given = frames.read(connection, _UNCOMPARED, dataset=dataset).fillna({"ks_cm_day": 0.0})
     shown = np.unique(given.shown_id)
     for start in range(0, len(shown), _SOILS_AT_ONCE):
