@@ -89,7 +89,7 @@ def flow_parameters(
             return np.append(log_ks + np.log10(relative) - log_k, _PULL_ON_L * (l - usual_l))
 
         # The film carries the dry end, and Se^l with l below zero has no value at oven dryness.
-        least, most = np.log10(held.get(omega.name, (omega.low, omega.high)))
+        least, most = np.log10(np.clip(held.get(omega.name, (0, 1)), omega.low, omega.high))
         bounds = ([low[0], 0, least], [*high, most])
         starts = np.clip([[found[0], usual_l, np.log10(seed)] for seed in omega.seeds], *bounds)
         tries = [least_squares(with_film, start, bounds=bounds) for start in starts]

@@ -58,9 +58,17 @@ def convert_all(
     for batch in batches.values():
         shapes = _shapes([sources[i] for i in batch], target, suction_cm, keep)
         for i, shape in zip(batch, shapes, strict=True):
-            flow = _flow(sources[i], target, shape, suction_cm, keeps_ks="ks" in keep)
+            flow = _flow(sources[i], target, shape, suction_cm, {}, keeps_ks="ks" in keep)
             found[i] = model_with(target.name, shape | flow)
     return [_with_errors(source, found[i], range_cm) for i, source in enumerate(sources)]
+
+
+def convert_within(source: Model, name: str, held: Bounds) -> Conversion:
+    """Over the usual range, within bounds. The new model may be of the source's own kind."""
+    target, suction_cm = definition_of(name), _suctions(USUAL_RANGE_CM, _FITTED_SUCTIONS)
+    (shape,) = approximation.shapes(target, suction_cm, source.theta(suction_cm)[None], {}, held)
+    flow = _flow(source, target, shape, suction_cm, held, keeps_ks=False)
+    return _with_errors(source, model_with(target.name, shape | flow), USUAL_RANGE_CM)
 
 
 def _check(target: Definition, range_cm: tuple[float, float], keep: Collection[str]) -> None:
@@ -140,6 +148,7 @@ def _flow(
     target: Definition,
     shape: dict[str, float],
     suction_cm: Floats,
+    held: Bounds,
     *,
     keeps_ks: bool,
 ) -> dict[str, float]:
@@ -159,8 +168,13 @@ def _flow(
         flows = _log_relative(model_with(liquid.name, shape), h) > _RUN_DRY_LOG_K
         count = max(FEWEST_K, int(flows.sum()))
         h, log_k = h[:count], log_k[:count]
-        held = {"ks": (1 - 1e-9, 1 + 1e-9)} if is_held else {}
-        flow, _ = approximation.flow_parameters(liquid, shape, h, log_k, 1.0, held)
+        # K is relative to the source's Ks here.
+        relative = dict(held)
+        if is_held:
+            relative["ks"] = (1 - 1e-9, 1 + 1e-9)
+        elif "ks" in held:
+            relative["ks"] = (held["ks"][0] / known["ks"], held["ks"][1] / known["ks"])
+        flow, _ = approximation.flow_parameters(liquid, shape, h, log_k, 1.0, relative)
     else:
         flow = _gardners(liquid, shape, h, log_k, is_held=is_held)
     ratio = flow.pop("ks")

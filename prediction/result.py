@@ -17,8 +17,9 @@ from matric.prediction.evidence import Evidence
 from matric.prediction.gaussian import Gaussian
 from matric.prediction.nearest import NearestModel, nearest_models
 from matric.prediction.prior import Prior
+from matric.prediction.retention import LEAST_SLOPE as LEAST_WET_SLOPE
 from matric.prediction.retention import curves_of, physical
-from matric.prediction.spline import BAND, CURVE, band, falling
+from matric.prediction.spline import BAND, CURVE, band, falling, likeliest_falling
 from matric.prediction.spline_curves import SplineCurves
 from matric.prediction.summary import Summary, WaterHolding, spreads_for, variance_in_band
 from matric.prediction.variables import observe
@@ -111,6 +112,9 @@ class Prediction:
         )
         own = (axes * np.sqrt(np.maximum(variances, 0))) @ axes.T
         log_k = flow.curve.mean + scores[:, 0] @ flow.by_retention.T + scores[:, 1] @ own
+        # A draw that rises must give way where little is known, and not at a measured point.
+        for row in range(n):
+            wet[row] = likeliest_falling(wet[row], retention.covariance, LEAST_WET_SLOPE)
         return physical(wet), falling(log_k, LEAST_SLOPE)
 
     @cached_property

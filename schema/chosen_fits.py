@@ -21,6 +21,10 @@ _FOUND = "found"
 """The column that holds each row's model while the rows are sorted."""
 
 
+class NoFitError(InputError):
+    """The choice is sound, but a soil has nothing that meets it."""
+
+
 def choose_fits(
     connection: sa.Connection,
     *,
@@ -164,7 +168,7 @@ def _choices(given: pd.DataFrame) -> str:
 
 def _nothing_found(
     connection: sa.Connection, soil: Sequence[str], objective: str, wanted: Mapping[str, str | None]
-) -> InputError:
+) -> NoFitError:
     subject = f"Soil {soil[0]!r} has" if soil else "The store has"
     model, config = wanted["model"], wanted["config"]
     if objective == GIVEN:
@@ -184,4 +188,4 @@ def _nothing_found(
     )
     if len(given):
         problem += f" For the parameters that were given: {_choices(given)}."
-    return InputError(problem)
+    return NoFitError(problem)

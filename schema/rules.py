@@ -58,8 +58,8 @@ RULES = (
         "can_be_exported",
         asks="n is at most 9 (20 in `pdi`), λ at most 8 and σ at least 0.2; 1/α, `h_b` and `psi_0` "
         "are at most 10,000 cm",
-        why="SWAP's limits on n and α, and their like in the other models. `pdi` is exported as a "
-        "table, which takes all but a step",
+        why="SWAP's limits on n and α, and their like in the other models. `pdi` can be exported "
+        "as a table, which takes all but a step",
         fault="it is too steep or too flat for a simulator",
         is_broken="highest_n > CASE model WHEN 'pdi' THEN 20 ELSE 9 END OR lam > 8 OR sigma < 0.2 "
         "OR highest_entry_cm > 1e4",

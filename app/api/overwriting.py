@@ -16,7 +16,13 @@ from matric.ingest.reading.model import VALUE_ROLES
 from matric.schema import frames
 from matric.schema.store import Store
 
-_SIMULATOR_FILE = re.compile(rb"\* (Layer 1: s|S)oil .*, Ks |\*\*\* BLOCK B.* K in |iCap\s")
+_SIMULATOR_FILE = re.compile(
+    rb"\* (Layer 1: s|S)oil .*[:,] |(\*\*\* BLOCK B| +hTab1 ).* K in |iCap\s"
+    rb"|\*SOILS: Written by matric"
+)
+"""How the exports of this release and of earlier ones begin."""
+_USERS_INPUT = re.compile(rb"(?im)\A\W*Pcp_File_Version|^\s*SWSOPHY\s*=|^@\s+SLB\s")
+"""A whole input file of HYDRUS, SWAP or DSSAT, of which an export is only a part."""
 _EXPORTED_HEADERS = (
     {"dataset", "code", "fit_id"},
     {"dataset", "code", "model", "flags", "is_synthetic"},
@@ -39,7 +45,13 @@ def refuse_measurements(store: Store, path: Path) -> None:
         return
     with store.open_existing().reading() as connection:
         loaded = frames.read(connection, "SELECT DISTINCT origin, sha256 FROM sources")
-    digest = hashlib.sha256(path.read_bytes()).hexdigest()
+    content = path.read_bytes()
+    if _USERS_INPUT.search(content) and not _SIMULATOR_FILE.match(content):
+        raise InputError(
+            f"--out {path} is a simulator's own input file. Choose another name, and copy the "
+            "export into it."
+        )
+    digest = hashlib.sha256(content).hexdigest()
     is_origin = any(_is_same_file(path, origin) for origin in set(loaded.origin))
     if digest in set(loaded.sha256) or is_origin:
         raise InputError(f"--out {path} is a file of measurements that the store was loaded from.")

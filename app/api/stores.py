@@ -159,7 +159,8 @@ def export(
     """
     from matric.api import options as parse
     from matric.api.overwriting import refuse_measurements
-    from matric.reports.exports import ExportOptions, export
+    from matric.pipeline.exporting.exporting import export
+    from matric.reports.exports.options import ExportOptions
 
     parse.check_names(options, ExportOptions)
     given = {name: value for name, value in options.items() if value is not None}

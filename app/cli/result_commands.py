@@ -8,6 +8,7 @@ import matric
 from matric.cli import options as o
 from matric.cli.options import examples, option, parsed, with_options
 from matric.cli.output import check_format, print_frame
+from matric.hydraulics.errors import InputError
 
 app = typer.Typer()
 
@@ -69,9 +70,25 @@ _CHOICE: o.Group = {
     "branch": option(
         str, "--branch", "BRANCH", "drying or wetting. Default: drying where there is one."
     ),
+    "profile": option(str, "--profile", "NAME", "The soils of this profile or site, by depth."),
+    "depths": option(
+        list[str], "--depth", "CODE=TOP:BOTTOM", "A horizon's place in the profile, in cm."
+    ),
+    "predicted": option(bool, "--predicted", None, "Each soil's prediction, in place of a fit."),
+    "samples": option(int, "--samples", "N", "An ensemble of N draws from the prediction."),
+    "seed": option(int, "--seed", "N", "Of those draws. Default: 0."),
+    "unchanged": option(bool, "--unchanged", None, "Refit nothing, though it may not converge."),
+    "field_capacity_cm": option(
+        float, "--field-capacity", "CM", "The suction of DSSAT's SDUL. Default: the store's."
+    ),
     "ks": option(float, "--ks", "VALUE", "For soils that have no Ks, in the unit of --k-unit."),
-    "bulk_density": option(float, "--bulk-density", "G_CM3", "For soils that have none (SWAP)."),
-    "tabulated": option(bool, "--tabulated", None, "The HYDRUS block that goes with hydrus-table."),
+    "bulk_density": option(float, "--bulk-density", "G_CM3", "For soils that have none."),
+    "tabulated": option(
+        bool,
+        "--tabulated",
+        None,
+        "A project with tables, or the HYDRUS block that goes with hydrus-table.",
+    ),
     "table": option(str, "--table", "FILE", "Your SOILPARM.TBL or NoahmpTable.TBL, for Noah."),
     "block": option(str, "--block", "NAME", "The block of that table: STAS or STAS-RUC."),
     "suctions": option(
@@ -86,6 +103,7 @@ _CHOICE: o.Group = {
 @app.command(
     epilog=examples(
         "export hydrus --soil 1010 --soil 1011",
+        "export swap-project --profile P1 --predicted --out p1",
         "export curves --suction 10,33,1500 --suction-unit kPa",
         "export excel --out results.xlsx",
     )
@@ -96,7 +114,8 @@ def export(
         str,
         typer.Argument(
             metavar="FORMAT",
-            help="hydrus, hydrus-table, swap, swap-table, noah, noah-mp, curves, excel or parquet.",
+            help="hydrus, hydrus-table, hydrus-project, swap, swap-table, swap-project, dssat, "
+            "noah, noah-mp, curves, excel or parquet.",
         ),
     ],
     **options: Any,
@@ -104,8 +123,18 @@ def export(
     """Write simulator input, a table of the curves, or all results."""
     given = parsed(options)
     given["suctions"] = [value for text in given.get("suctions", ()) for value in text.split(",")]
+    given["depths"] = dict(map(_depth, given.get("depths", ())))
     text = matric.export(format, **given)
     print(f"Wrote {given['out']}\n" if text is None else text, end="")
+
+
+def _depth(text: str) -> tuple[str, tuple[float, float]]:
+    code, _, span = text.rpartition("=")
+    try:
+        top, bottom = map(float, span.split(":"))
+    except ValueError:
+        raise InputError(f"--depth takes CODE=TOP:BOTTOM, as in A1=0:30, not {text!r}.") from None
+    return code, (top, bottom)
 
 
 @app.command(epilog=examples("models", "models dual_vg+pdi"))

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from matric.hydraulics.errors import InputError
 from matric.hydraulics.models.power import REGRESSION_RANGE_CM
-from matric.reports.exports.materials import ExportOptions
+from matric.reports.exports.options import ExportOptions
 from matric.schema import frames
 from matric.schema.results import check_selection, selection
 

@@ -1,154 +1,127 @@
-"""Choosing the fits to export."""
+"""A soil with the curves that are to be exported, and all that must be said of them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol
 
-import pandas as pd
-
-from matric.hydraulics import units
-from matric.hydraulics.definition import Definition
+from matric.hydraulics.arrays import Floats
 from matric.hydraulics.equations import has_conductivity
 from matric.hydraulics.errors import InputError
-from matric.hydraulics.fitted import FittedModel
-from matric.hydraulics.model import lacking_for_conductivity, with_defaults
+from matric.hydraulics.flags import FLAGS
+from matric.hydraulics.model import Model, lacking_for_conductivity, with_defaults
 from matric.hydraulics.registry import definition_of
-from matric.schema.chosen_fits import choose_fits
-from matric.schema.store import Store
+
+_SERIOUS = {flag.name: flag.meaning for flag in FLAGS if flag.is_serious}
+
+
+class Curves(Protocol):
+    """A model, or a prediction's own curves."""
+
+    def theta(self, suction_cm: Floats) -> Any: ...
+
+    def conductivity(self, suction_cm: Floats) -> Any: ...
+
+    def capacity(self, suction_cm: Floats) -> Any: ...
 
 
 @dataclass(frozen=True)
-class ExportOptions:
-    """Each field is the command-line option of the same name; see docs/exports.md."""
+class Soil:
+    """The fields are those of the view `soils`. What is not known is None."""
 
-    soils: Sequence[str] = ()
-    dataset: str | None = None
-    model: str | None = None
-    recommended: bool = False
-    objective: str | None = None
-    config: str | None = None
-    setting: str | None = None
-    branch: str | None = None
-    ks: float | None = None
-    bulk_density: float | None = None
-    tabulated: bool = False
-    suctions: Sequence[float | str] = ()
-    suction_unit: str = "cm"
-    theta_unit: str = "fraction"
-    k_unit: str = "cm/day"
-    predicted: bool = False
-    samples: int | None = None
-    seed: int = 0
-    table: str | Path | None = None
-    block: str | None = None
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "soils", list(map(str, self.soils)))
-        if self.model:
-            object.__setattr__(self, "model", definition_of(self.model).name)
-        if self.model and self.recommended:
-            raise InputError("Choose --model or --recommended, not both.")
-        for flag, value in (("--ks", self.ks), ("--bulk-density", self.bulk_density)):
-            if value is not None and not 0 < value < float("inf"):
-                raise InputError(f"{flag} must be above zero, not {value:g}.")
-
-    def choice(self) -> dict[str, str]:
-        names = ("dataset", "model", "objective", "config", "setting", "branch")
-        return {name: getattr(self, name) for name in names if getattr(self, name)}
+    dataset: str
+    code: str
+    soil_id: int
+    is_synthetic: bool
+    texture: str | None = None
+    bulk_density_g_cm3: float | None = None
+    silt_fraction: float | None = None
+    clay_fraction: float | None = None
+    organic_carbon_fraction: float | None = None
+    ks_cm_day: float | None = None
+    horizon: str | None = None
+    depth_top_cm: float | None = None
+    depth_bottom_cm: float | None = None
+    site: str | None = None
+    profile: str | None = None
+    latitude_deg: float | None = None
+    longitude_deg: float | None = None
 
 
 @dataclass(frozen=True)
 class Material:
-    dataset: str
-    code: str
-    setting: str
-    branch: str
-    is_synthetic: bool
-    bulk_density_g_cm3: float | None
-    fit: FittedModel
-    config: str
+    soil: Soil
+    curves: Curves
+    origin: str
+    """Where the curves come from, as in "joint fit" or "predicted"."""
+    ks_source: str | None = None
+    ks_cm_day: float | None = None
+    """Of the saturated soil, macropores included, unless it was fitted. A model's `ks` can be less,
+    since it must match the unsaturated K."""
+    flags: tuple[str, ...] = ()
+    cautions: Mapping[str, str] = field(default_factory=dict)
+    """The serious flags, with their meanings."""
+    notes: tuple[str, ...] = ()
+    """How the curves differ from what the store shows."""
+    alpha_ratio: float | None = None
+    """α of the main wetting curve over that of the drying one, where it was fitted."""
+    sample: int | None = None
+    setting: str = "lab"
+    branch: str = "drying"
+    config: str | None = None
+    band: Callable[[Floats], tuple[Floats, Floats]] | None = None
+    """The 95% limits of θ."""
+    problem: str | None = None
+    """Why there are no curves after all, as in "skipped: no retention points"."""
 
     @property
-    def definition(self) -> Definition:
-        return definition_of(self.fit.name)
+    def model(self) -> Model:
+        """For the formats that take parameters, which are only ever given models."""
+        assert isinstance(self.curves, Model)
+        return self.curves
+
+    @property
+    def name(self) -> str:
+        return self.curves.name if isinstance(self.curves, Model) else "predicted"
 
     @property
     def values(self) -> dict[str, float]:
-        return with_defaults(self.definition, self.fit.theory, self.fit.parameters)
-
-    @property
-    def has_residual(self) -> bool:
-        return self.definition.has_residual
-
-    @property
-    def has_conductivity(self) -> bool:
-        if lacking_for_conductivity(self.definition, self.values):
-            return False
-        return bool(has_conductivity(self.definition, self.values, self.fit.theory))
+        return values_of(self.model)
 
     @property
     def label(self) -> str:
         """One line of plain ASCII, which cannot shift the lines of a simulator's file."""
-        code = "".join(c if c.isascii() and c.isprintable() else "?" for c in self.code)
-        remarks = {"synthetic": self.is_synthetic, "balanced fit": self.config == "balanced"}
-        return " ".join([code[:40], *(f"({text})" for text, holds in remarks.items() if holds)])
+        title = self.soil.code[:40] + (" (synthetic)" if self.soil.is_synthetic else "")
+        parts = [self.origin, f"Ks {self.ks_source}"]
+        if isinstance(self.curves, Model):
+            parts.insert(0, self.name)
+        if self.cautions:
+            parts.append(f"FLAGS {' '.join(self.cautions)}")
+        return plain(". ".join([f"{title}: {', '.join(parts)}", *self.notes]))
+
+    def flagged(self, flags: tuple[str, ...]) -> "Material":
+        cautions = {name: _SERIOUS[name] for name in flags if name in _SERIOUS}
+        return replace(self, flags=flags, cautions=cautions)
+
+    def noting(self, note: str, *, is_first: bool = False) -> "Material":
+        return replace(self, notes=(note, *self.notes) if is_first else (*self.notes, note))
 
     def refusal(self, problem: str) -> InputError:
-        return InputError(f"Soil {self.code!r} ({self.fit.name}): {problem}")
-
-    def require_conductivity(self) -> None:
-        if self.fit.status != "ok":
-            raise self.refusal(
-                f"its fit was {self.fit.status}: {self.fit.reason}. Leave it out with --soil."
-            )
-        if "ks" not in self.fit.parameters:
-            raise self.refusal("it has no Ks. Give --ks, or, if it has K data, --objective joint.")
-        if self.definition.has_vapour:
-            raise self.refusal(
-                "with vapour flow K can rise with suction, which a simulator's table cannot. "
-                f"Fit and export {self.fit.name.removesuffix('+vapour')}."
-            )
-        if lacking_for_conductivity(self.definition, self.values):
-            raise self.refusal("its K does not follow from retention. Give --objective joint.")
-        if not self.has_conductivity:
-            raise self.refusal("its conductivity integral diverges. Choose another --model.")
-        if "k_rises_with_suction" in self.fit.flags:
-            raise self.refusal(
-                "its K rises with suction. Refit with --fix l=0.5, and export that --config."
-            )
+        return InputError(f"Soil {self.soil.code!r} ({self.name}): {problem}")
 
 
-def materials(store: Store, options: ExportOptions) -> list[Material]:
-    with store.open_existing().reading() as connection:
-        rows, fits = choose_fits(connection, soils=options.soils, **options.choice())
-    found = []
-    for row, fit in zip(rows.to_dict("records"), fits, strict=True):
-        if options.ks and fit.status == "ok" and "ks" not in fit.parameters:
-            ks = options.ks * units.cm_per_day(units.rate_unit(options.k_unit))
-            fit = replace(fit, parameters={**fit.parameters, "ks": ks}, ks_source="given")
-        density = (
-            options.bulk_density
-            if pd.isna(row["bulk_density_g_cm3"])
-            else row["bulk_density_g_cm3"]
-        )
-        about = {key: row[key] for key in ("dataset", "code", "setting", "branch", "is_synthetic")}
-        found.append(Material(**about, bulk_density_g_cm3=density, fit=fit, config=row["config"]))
-    return found
+def plain(text: str) -> str:
+    return "".join(c if c.isascii() and c.isprintable() else "?" for c in text)
 
 
-def require_one_model(chosen: Sequence[Material], supported: Sequence[str], remedy: str) -> str:
-    """The model that all share, if the simulator has it and each has a conductivity."""
-    first = chosen[0]
-    for material in chosen:
-        if material.fit.name not in supported:
-            raise material.refusal(
-                f"the simulator lacks this model. Choose a --model of {', '.join(supported)}, "
-                f"{remedy}."
-            )
-        if material.fit.name != first.fit.name:
-            raise material.refusal(
-                f"soil {first.code!r} has {first.fit.name}, and models cannot be mixed. Choose "
-                f"one --model, {remedy}."
-            )
-        material.require_conductivity()
-    return first.fit.name
+def values_of(model: Model) -> dict[str, float]:
+    """With the standard l and ω, and without a Ks that is only known as 1 in K/Ks."""
+    known = {name: value for name, value in model.parameters.items() if not math.isnan(value)}
+    return with_defaults(definition_of(model.name), model.theory, known)
+
+
+def has_relative_conductivity(model: Model) -> bool:
+    definition, values = definition_of(model.name), values_of(model)
+    if lacking_for_conductivity(definition, values):
+        return False
+    return bool(has_conductivity(definition, values, model.theory))

@@ -11,8 +11,8 @@ from matric.hydraulics import units
 from matric.hydraulics.errors import InputError
 from matric.reports.exports import noah_tables
 from matric.reports.exports.class_means import ClassMean, ClassMeans, class_means
-from matric.reports.exports.materials import ExportOptions
 from matric.reports.exports.noah_tables import CLASSES, RUC, Block, Cell
+from matric.reports.exports.options import ExportOptions
 from matric.schema.store import Store
 from matric.schema.views.generated import SMALL_CLASS
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from matric.hydraulics.errors import InputError
-from matric.reports.exports.materials import ExportOptions
+from matric.reports.exports.options import ExportOptions
 from matric.reports.exports.result_units import Column, Units
 from matric.reports.spreadsheets import write_excel
 from matric.schema import frames, views
@@ -127,11 +127,10 @@ def _check(options: ExportOptions) -> None:
             "Excel and Parquet hold a prediction's limits, and no ensemble. Leave out --samples, "
             "or export the format curves."
         )
-    of_fits = [name for name in ("model", "objective", "config") if getattr(options, name)]
-    if options.predicted and of_fits:
+    if options.predicted and options.model:
         raise InputError(
-            f"--{of_fits[0]} chooses among fits, and --predicted writes the predicted curves "
-            "themselves. Leave out one of the two."
+            "--model chooses among fits, and --predicted writes the predicted curves themselves. "
+            "Leave out one of the two."
         )
 
 

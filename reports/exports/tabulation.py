@@ -1,51 +1,67 @@
-"""Choosing the rows of a table that a simulator will interpolate linearly."""
+"""The rows of a table that a simulator will interpolate."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from matric.hydraulics.arrays import Floats
-from matric.reports.exports.materials import Material
+from matric.reports.exports.materials import Curves
 
-DRIEST_CM = 1e6
 THETA_TOLERANCE, LOG_K_TOLERANCE = 0.001, 0.05
 """Errors of interpolation that count alike."""
+TILT = 2e-4
+"""This much water drains evenly with log suction, in place of as much of the curve's own. So θ
+falls in every row, also below an air entry and where a sand has run dry."""
+_WETTEST_CM = 1e-3
+_ROWS_IN_A_DECADE = 400
+"""At most. SWAP looks rows up in a thousand bins to the decade, and needs each in its own."""
 
 
-def suctions(material: Material, most: int, theta_step: float, k_step: float) -> Floats:
-    """Up to `most` ascending suctions, between which θ and K fall by more than the steps.
+@dataclass(frozen=True)
+class Table:
+    """From saturation to dry. θ and K fall strictly."""
 
-    The flat part below the air entry is left out, and so is a dry end where θ or K has stopped
-    falling. Each row is added where interpolation between the rows so far is worst.
-    """
-    material.require_conductivity()
-    fit, dense = material.fit, np.geomspace(1e-3, DRIEST_CM, 6001)
-    columns = (fit.theta(dense), fit.conductivity(dense), fit.capacity(dense))
-    keep, last_theta, last_k = [], fit.theta(0), fit.conductivity(0)
-    for i, (theta, k, capacity) in enumerate(zip(*(c.tolist() for c in columns), strict=True)):
-        if (
-            last_theta - theta > theta_step
-            and last_k - k > max(k_step, 1e-7 * k)
-            and min(k, capacity) > 1e-30
-        ):
-            keep.append(i)
-            last_theta, last_k = theta, k
-    if len(keep) < 3:
-        raise material.refusal(
-            "its curve is a step or flat, and cannot be tabulated. Choose another --model."
-        )
-    h, theta, k = dense[keep], columns[0][keep], columns[1][keep]
+    suction_cm: Floats
+    theta: Floats
+    k_cm_day: Floats
+    capacity_per_cm: Floats
+
+    def rows(self, chosen: list[int]) -> "Table":
+        return Table(*(column[chosen] for column in vars(self).values()))
+
+
+def tabulate(
+    curves: Curves, *, most: int, even: int, driest_cm: float, highest_k: float = np.inf
+) -> Table:
+    """Saturation, `even` rows at equal steps of log suction, and then rows where linear
+    interpolation is worst, up to `most` in all."""
+    dense = _dense(curves, driest_cm, highest_k)
+    h, theta, k = dense.suction_cm, dense.theta, dense.k_cm_day
     # A relative error in a K far too small to move water matters less.
-    matters = np.where(k > 1e-10, 1.0, 0.1)
-    rows = [0, len(h) - 1]
+    matters = np.where(k > 1e-10, 1.0, 0.1) * (k > 1e-15)
+    rows = [0, *np.linspace(1, len(h) - 1, even).round().astype(int).tolist()]
     while len(rows) < most:
         error = np.abs(np.interp(h, h[rows], theta[rows]) - theta) / THETA_TOLERANCE
         error += matters * np.abs(np.log(np.interp(h, h[rows], k[rows]) / k)) / LOG_K_TOLERANCE
         if error.max() < 0.05:
             break
-        worst = int(np.argmax(error))
-        after = int(np.searchsorted(rows, worst))
+        after = int(np.searchsorted(rows, np.argmax(error)))
         # The worst error in K lies next to the dry row, where a new row would gain little.
-        rows.insert(
-            after,
-            (rows[after - 1] + rows[after]) // 2 if rows[after] - rows[after - 1] > 1 else worst,
-        )
-    return h[rows]
+        rows.insert(after, (rows[after - 1] + rows[after]) // 2)
+    return dense.rows(rows)
+
+
+def _dense(curves: Curves, driest_cm: float, highest_k: float) -> Table:
+    span = np.log(driest_cm / _WETTEST_CM)
+    count = int(span / np.log(10) * _ROWS_IN_A_DECADE)
+    h = np.append(0.0, np.geomspace(_WETTEST_CM, driest_cm, count))
+    left = np.linspace(1, 0, len(h))
+    theta = np.minimum.accumulate(curves.theta(h))
+    k = np.minimum.accumulate(np.minimum(curves.conductivity(h), highest_k))
+    kept = 1 - TILT / theta[0]
+    return Table(
+        suction_cm=h,
+        theta=kept * theta + TILT * left,
+        k_cm_day=k * (1 - 1e-4 * (1 - left)) + 2e-16 * (left + 0.01) * (h > 0),
+        capacity_per_cm=kept * curves.capacity(h) + TILT / span / np.maximum(h, _WETTEST_CM),
+    )

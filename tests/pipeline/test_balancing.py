@@ -39,7 +39,7 @@ def test_a_dense_curve_is_also_balanced_and_that_fit_is_used(db, cli, lab):
         expected = matric.fit(EVAPORATION, true_theta(EVAPORATION), balance=balance)
         stored = matric.load_model("dense", "vg_mualem", **choice)
         assert stored.parameters["n"] == pytest.approx(expected.parameters["n"])
-        assert ("(balanced fit)" in matric.export("hydrus", soils="dense", **choice)) == balance
+        assert (", balanced fit," in matric.export("hydrus", soils="dense", **choice)) == balance
     assert pd.read_csv(io.StringIO(matric.export("curves"))).config.iloc[0] == "balanced"
     assert one("SELECT ssq_vg_mualem FROM ssq_comparison WHERE code = 'dense'") == pytest.approx(
         expected.ssq

@@ -1,7 +1,7 @@
 import pytest
 
 import matric
-from support import soils
+from support import awkward_soils, soils
 from support.reading import EXAMPLES
 from support.soils import HOSTILE
 
@@ -26,3 +26,12 @@ def store(tmp_path_factory):
 @pytest.fixture(scope="session")
 def report(store):
     return matric.report(store.parent / "report", store).parent
+
+
+@pytest.fixture(scope="session")
+def awkward(tmp_path_factory):
+    db = tmp_path_factory.mktemp("awkward") / "matric.duckdb"
+    matric.ingest_data(awkward_soils.table(), db, dataset="pit")
+    models = ["vg_mualem", "vogel_cislerova", "brooks_corey", "dual_vg", "pdi"]
+    matric.fit_store(db, models=models, objectives=["retention", "joint", "hysteresis"])
+    return db

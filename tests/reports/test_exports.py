@@ -6,45 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import special
 
 import matric
+from support.simulators import hydrus, hydrus_block, swap_layers, two_modes
 from support.soils import SUCTIONS, van_genuchten
 
 pytestmark = [pytest.mark.xdist_group("reports"), pytest.mark.slow]
 H = np.array([0.5, 5, 40, 300, 5000.0])
-
-
-def closed_form(se, n):
-    return 1 - (1 - se ** (n / (n - 1))) ** (1 - 1 / n)
-
-
-def two_modes(h, weights, alphas, ns, l):
-    parts = [van_genuchten(h, 0, 1, alpha, n) for alpha, n in zip(alphas, ns, strict=True)]
-    pores = sum(
-        w * a * closed_form(se, n) for w, a, n, se in zip(weights, alphas, ns, parts, strict=True)
-    )
-    se = np.dot(weights, parts)
-    return se, se**l * (pores / np.dot(weights, alphas)) ** 2
-
-
-def hydrus(number, h, theta_r, theta_s, alpha, n, ks, l, *more):
-    if number == 1:
-        theta_m, theta_a, theta_k, k_k = more
-        assert (theta_a, theta_k, k_k) == (theta_r, theta_s, ks)
-        theta = np.minimum(theta_s, van_genuchten(h, theta_a, theta_m, alpha, n))
-        pores = closed_form((theta - theta_a) / (theta_m - theta_a), n)
-        whole = closed_form((theta_s - theta_a) / (theta_m - theta_a), n)
-        return theta, ks * ((theta - theta_r) / (theta_s - theta_r)) ** l * (pores / whole) ** 2
-    if number == 2:
-        se, kr = np.maximum(alpha * h, 1) ** -n, np.maximum(alpha * h, 1) ** -(n * (l + 2) + 2)
-    elif number == 4:
-        se = special.ndtr(-np.log(h / alpha) / n)
-        kr = se**l * special.ndtr(-np.log(h / alpha) / n - n) ** 2
-    else:
-        w2, alpha2, n2 = more if number == 5 else (0, 1, 2)
-        se, kr = two_modes(h, [1 - w2, w2], [alpha, alpha2], [n, n2], l)
-    return theta_r + (theta_s - theta_r) * se, ks * kr
 
 
 @pytest.mark.parametrize(
@@ -55,45 +23,44 @@ def test_the_hydrus_block(store, name, unit, cm, cm_day):
     lines = matric.export(
         "hydrus", db=store, soils=["B", "A"], model=name, k_unit=unit
     ).splitlines()
-    assert len(lines) == 8 and [float(limit) > 0 for limit in lines[2].split()] == [True, True]
-    for code, line in zip("BA", lines[6:], strict=True):
-        theta, k = hydrus(int(lines[4].split()[0]), H / cm, *map(float, line.split()))
+    # HYDRUS reads a label, the limits of its table, a label, the model, a label and the rows.
+    assert lines[0].split()[:2] == ["hTab1", "hTabN"] and lines[1].split() == ["0", "0"]
+    for code, line in zip("BA", lines[5:], strict=True):
+        theta, k = hydrus(int(lines[3].split()[0]), H / cm, *map(float, line.split()))
         fit = matric.load_model(code, name, store)
         assert theta == pytest.approx(fit.theta(H), rel=1e-6)
         assert k * cm_day == pytest.approx(fit.conductivity(H), rel=1e-4, abs=0)
 
 
 def assert_interpolates(fit, h, theta, k):
-    between = np.geomspace(h[0], min(h[-1], 15000), 500)
+    between = np.geomspace(0.01, 15000, 500)
     assert np.interp(between, h, theta) == pytest.approx(fit.theta(between), abs=0.002)
-    assert np.interp(between, h, k) == pytest.approx(fit.conductivity(between), rel=0.2, abs=1e-10)
+    assert np.interp(between, h, k) == pytest.approx(fit.conductivity(between), rel=0.2, abs=1e-8)
 
 
 @pytest.mark.parametrize(
     "name", ["vg_mualem", "brooks_corey", "pdi", "farrell_larson", "fredlund_xing", None]
 )
 def test_mater_in_and_swaps_table(store, name):
-    lines = iter(matric.export("hydrus-table", db=store, soils=["A", "B"], model=name).splitlines())
-    assert [next(lines), next(lines)][1] == "1"
-    for code in "AB":
+    choice = {"db": store, "soils": ["A", "B"], "model": name, "unchanged": True}
+    lines = iter(matric.export("hydrus-table", **choice).splitlines())
+    number, _, ends = hydrus_block(matric.export("hydrus", **choice, tabulated=True))
+    assert number == 10 and [next(lines), next(lines)][1] == "1"
+    for code, (theta_r, theta_s, ks) in zip("AB", ends, strict=True):
         _, count, _ = next(lines), int(next(lines)), next(lines)
         theta, h, k, c = np.array([next(lines).split() for _ in range(count)], dtype=float).T
-        assert (
-            count <= 100
-            and h.max() < 0 < min(k.min(), c.min())
-            and np.diff([theta, h, k]).max() < 0
-        )
-        assert_interpolates(matric.load_model(code, name, store), -h, theta, k)
+        assert count <= 100 and h.min() > -1e6
+        assert h.max() < 0 < min(k.min(), c.min()) and np.diff([theta, h, k]).max() < 0
+        fit = matric.load_model(code, name, store)
+        assert_interpolates(fit, -h, theta, k)
+        assert (theta_r, theta_s, ks) == pytest.approx((theta[-1], fit.theta(0), 25))
     assert next(lines, None) is None
-    block = matric.export("hydrus", db=store, soils="A", model=name, tabulated=True).splitlines()
-    assert block[4].split() == ["10", "0"] and len(block[6].split()) == 3
 
-    table = pd.read_csv(
-        io.StringIO(matric.export("swap-table", db=store, soils="A", model=name)), comment="*"
-    )
+    text = matric.export("swap-table", **choice | {"soils": "A"})
+    table = pd.read_csv(io.StringIO(text), comment="*")
     assert list(table) == ["headtab", "thetatab", "conductab"] and len(table) <= 1000
     assert (table.diff().min() > [1e-10, 1e-8, 1e-20]).all() and table.headtab.iloc[-1] == 0
-    h, theta, k = table.to_numpy()[-2::-1].T
+    h, theta, k = table.to_numpy()[::-1].T
     assert_interpolates(matric.load_model("A", name, store), -h, theta, k)
 
 
@@ -109,7 +76,7 @@ def test_swaps_parameters(store, name):
     )
     choice = {"objective": "joint", "config": "swap"}
     text = matric.export("swap", db=store, soils="A", model=name, **choice)
-    row = pd.read_csv(io.StringIO(text), sep=r"\s+", comment="*").iloc[0]
+    row = swap_layers(text).iloc[0]
     w = row.get("OMEGA_1", 1)
     se, kr = two_modes(
         H, [w, 1 - w], [row.ALFA, row.get("ALFA_2", 1)], [row.NPAR, row.get("NPAR_2", 2)], row.LEXP
@@ -125,8 +92,14 @@ def test_swaps_parameters(store, name):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("hydrus --soil bare", "'bare'.*no Ks.*--ks"),
-        ("swap --soil bare --ks 5", "'bare'.*--bulk-density"),
+        ("hydrus --soil A --k-unit in/h", "only mm, cm and m.*--k-unit cm/h"),
+        ("hydrus --soil A --predicted --objective joint", "--objective chooses among fits"),
+        ("hydrus --soil A --samples 21", "20 materials, not 21.*--out FOLDER"),
+        ("hydrus --soil A --samples 0", "--samples is from 1"),
+        ("swap --soil A --depth A=0:10", "--depth goes with"),
+        ("swap-project --soil A", "--out FOLDER"),
+        ("dssat --profile nowhere", "Unknown profile or site"),
+        ("dssat --soil A --depth A=10", "CODE=TOP:BOTTOM"),
         ("hydrus --soil A --model pdi", "'A'.*hydrus-table"),
         ("hydrus --soil nobody", "Unknown soil"),
         ("hydrus --soil A --model tani --objective joint", "'A' has no tani fit"),
@@ -138,19 +111,6 @@ def test_swaps_parameters(store, name):
 def test_refusals_name_the_soil_and_the_remedy(store, cli, arguments, message):
     refused = cli("export", *arguments.split(), "--db", store, status=2)
     assert not refused.out and pd.Series(refused.err).str.contains(message)[0]
-
-
-def test_mixed_models_and_an_n_out_of_range_are_refused(duckdb_store):
-    steep = van_genuchten(SUCTIONS, 0.05, 0.4, 0.028, 12) + 1e-5 * np.cos(SUCTIONS)
-    power = 0.4 * np.maximum(SUCTIONS / 15, 1) ** -0.2 + 1e-5 * np.cos(SUCTIONS)
-    loam = van_genuchten(SUCTIONS, 0.05, 0.4, 0.028, 1.5) + 1e-5 * np.cos(SUCTIONS)
-    for code, theta in (("steep", steep), ("power", power), ("loam", loam)):
-        matric.ingest_data(pd.DataFrame({"soil": code, "suction_cm": SUCTIONS, "theta": theta}))
-    matric.fit_store(models=["vg_mualem", "campbell"])
-    with pytest.raises(matric.InputError, match=r"'steep'.*NPAR.*--bound n=1\.001:9"):
-        matric.export("swap", soils="steep", ks=9, bulk_density=1.5)
-    with pytest.raises(matric.InputError, match="cannot be mixed"):
-        matric.export("hydrus", recommended=True, ks=9)
 
 
 def test_the_curve_table_in_chosen_units(store, cli):

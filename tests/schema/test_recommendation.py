@@ -3,6 +3,7 @@
 import gzip
 from pathlib import Path
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,6 +13,7 @@ from matric.schema.chosen_fits import choose_fits
 from matric.schema.rules import PREFERENCE, RULES
 from matric.schema.store import Store
 from support import unsoda
+from support.simulators import hydrus_block
 from support.soils import LOAM, SUCTIONS, van_genuchten
 
 pytestmark = pytest.mark.xdist_group("recommendation")
@@ -146,10 +148,10 @@ def test_a_curve_that_stops_early_still_has_water_for_plants(best, store):
 def test_every_recommendation_can_be_tabulated_with_its_own_block(best, store):
     text = matric.export("hydrus-table", db=store, ks=10)
     assert text.count("NTab") == len(CURVES)
-    block = matric.export("hydrus", db=store, ks=10, tabulated=True).splitlines()[6:]
+    block = matric.export("hydrus", db=store, ks=10, tabulated=True, unchanged=True)
     query = "SELECT value FROM best_fits JOIN fit_parameters USING (fit_id) WHERE name = 'theta_s'"
     theta_s = matric.query(f"{query} ORDER BY code", store).value.tolist()
-    assert [float(row.split()[1]) for row in block] == pytest.approx(theta_s)
+    assert [row[1] for row in hydrus_block(block)[2]] == pytest.approx(theta_s)
 
 
 def test_the_guide_is_the_line_between_the_points_or_to_oven_dryness(db):
@@ -185,7 +187,8 @@ def test_a_store_with_few_models_still_recommends_one_and_warns(duckdb_store):
 def test_a_store_of_the_first_release_is_judged_anew_without_refitting():
     fixture = Path(__file__).parents[1] / "fixtures/format-0001.duckdb.gz"
     Path("matric.duckdb").write_bytes(gzip.decompress(fixture.read_bytes()))
-    before = matric.query("SELECT * FROM best_fits")
+    with duckdb.connect("matric.duckdb", read_only=True) as as_written:
+        before = as_written.sql("SELECT * FROM best_fits").df()
     fit_ids = set(matric.query("SELECT fit_id FROM fits").fit_id)
     Store().prepare()
     after = matric.query("SELECT * FROM best_fits")
