@@ -13,7 +13,7 @@ ROWS_AT_ONCE = 20_000
 def parts(connection: sa.Connection, query: str) -> Iterator[pd.DataFrame]:
     """At least one frame, which may be empty. The connection is busy until the last is taken."""
     if connection.dialect.name == "duckdb":
-        reader = frames.driver(connection).execute(query).to_arrow_reader(ROWS_AT_ONCE)
+        reader = frames.duckdb_rows(connection, query).to_arrow_reader(ROWS_AT_ONCE)
         yield frames.from_arrow(next(reader, reader.schema.empty_table()))
         yield from map(frames.from_arrow, reader)
         return
