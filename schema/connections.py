@@ -125,8 +125,8 @@ def _explained(location: Location, error: Exception) -> MatricError:
     if "database file with version number" in cause:
         return InputError(
             f"{location} was written by a later DuckDB than this {duckdb.__version__}. Install "
-            "that one: pip install 'duckdb>=2' 'duckdb-sqlalchemy==1.5.6.4'. `matric copy` then "
-            "writes a store that both can open."
+            'that one: pip install "duckdb>=2" "duckdb-sqlalchemy==1.5.6.4". Then '
+            f'`matric copy "{location}" NEW.duckdb` writes a store that both can open.'
         )
     is_refused = re.search(
         r'authentication failed|no password|(database|role) ".*" does not', cause

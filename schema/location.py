@@ -94,5 +94,5 @@ def locate(db: str | os.PathLike[str] | None) -> Location:
     if url.get_backend_name() not in ("postgresql", "postgres"):
         raise InputError(f"A store is a DuckDB file or PostgreSQL, not {url.get_backend_name()}.")
     if not find_spec("psycopg"):
-        raise InputError("PostgreSQL needs the postgres extra: pip install '.[postgres]'.")
+        raise InputError('PostgreSQL needs the postgres extra: pip install ".[postgres]".')
     return Location(url.set(drivername="postgresql+psycopg"), None)

@@ -14,7 +14,7 @@ from matric.pipeline.orchestration.environment import bypass_proxy, turn_analyti
 try:
     from distributed import Client, Worker, WorkerPlugin
 except ImportError:
-    raise InputError("--dask needs the dask extra: pip install '.[dask]'.") from None
+    raise InputError('--dask needs the dask extra: pip install ".[dask]".') from None
 
 if TYPE_CHECKING:
     from prefect.task_runners import TaskRunner
