@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -86,7 +87,13 @@ def _lane_numbers(numbers: list[int]) -> Any:
 
 
 def constant(builder: Any, value: float) -> Vector:
-    return Vector(builder, ir.Constant(DOUBLES, [float(value)] * LANES))
+    return Vector(builder, _doubles(float(value).hex()))
+
+
+@cache
+def _doubles(digits: str) -> Any:
+    """The same few constants recur, and are slow to spell out. As numbers, 0 would equal -0."""
+    return ir.Constant(DOUBLES, [float.fromhex(digits)] * LANES)
 
 
 def broadcast(builder: Any, scalar: Any) -> Vector:
@@ -94,6 +101,7 @@ def broadcast(builder: Any, scalar: Any) -> Vector:
     return Vector(builder, builder.shuffle_vector(first, first, _lane_numbers([0] * LANES)))
 
 
+@cache
 def _longs(value: int) -> Any:
     return ir.Constant(_LONGS, [value] * LANES)
 
