@@ -1,1 +1,1 @@
-"""One migration for each format of the store."""
+"""One module for each format of the store."""
