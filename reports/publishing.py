@@ -99,6 +99,14 @@ def draft_for(folder: Path) -> Iterator[Draft]:
             shutil.rmtree(work, ignore_errors=True)
 
 
+def discard_draft(folder: Path) -> None:
+    """One is left by a report that is killed just after it has published."""
+    work = folder / _STATE / "draft"
+    if work.exists():
+        with suppress(OSError), FileLock(work.with_name("lock"), blocking=False):
+            shutil.rmtree(work, ignore_errors=True)
+
+
 def _publish(draft: Draft, folder: Path) -> None:
     paths = [path for path in draft.folder.rglob("*") if path.is_file()]
     new = {path.relative_to(draft.folder).as_posix(): _sha256(path) for path in paths}

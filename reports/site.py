@@ -24,6 +24,7 @@ def write_report(store: Store, folder: Path, tell: Callable[[str], None] = lambd
         with store.reading() as connection:
             is_current = _edition(connection) == edition
         if is_current:
+            publishing.discard_draft(folder)
             tell("The report is up to date")
             return folder / publishing.INDEX
     tell("Writing the report")

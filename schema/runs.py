@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from importlib.metadata import version
+from pathlib import Path
 
 import psutil
 import sqlalchemy as sa
@@ -83,6 +84,19 @@ class Run:
                 text = self.store.location.scrub(message)
                 connection.execute(this.values(status=status, message=text, finished_at=_now()))
 
+    def tidy_up(self) -> None:
+        """A command that was killed after its last batch leaves the next with nothing to write.
+        Its row is then still open, and DuckDB's log is still beside the file."""
+        if self._id is not None or not self.store.exists:
+            return
+        path = self.store.location.path
+        has_log = path is not None and Path(f"{path}.wal").exists()
+        with self.store.reading() as connection:
+            is_untidy = has_log or bool(abandoned(connection))
+        if is_untidy:
+            with self.store.writing() as connection:
+                close_abandoned(connection)
+
 
 @contextmanager
 def recorded(store: Store, command: str, flow_run_id: str | None = None) -> Iterator[Run]:
@@ -96,6 +110,9 @@ def recorded(store: Store, command: str, flow_run_id: str | None = None) -> Iter
             run.finish(status, f"{run.message} {error}".strip())
         raise
     run.finish("failed" if run.errors else "completed", " ".join([run.message, *run.errors]))
+    # The command has done its work, also if the store can only be read.
+    with suppress(MatricError, OSError):
+        run.tidy_up()
 
 
 @dataclass(frozen=True)
