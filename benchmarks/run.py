@@ -15,6 +15,7 @@ import predicting
 import reading
 import recommendation
 import scale
+import soak
 import speed
 import start_up
 import survey
@@ -29,6 +30,7 @@ STANDARD = {
     "long-curve": speed.long_curve,
     "recommendation": recommendation.beyond_the_data,
     "prediction": predicting.accuracy_and_speed,
+    "soak": soak.kills,
 }
 ON_REQUEST = {
     "hyprop": reading.hyprop_folder,
