@@ -98,7 +98,7 @@ class Attendance:
             expected_start_time=after | {"before_": until},
             state=dead_runs.in_states([StateType.SCHEDULED]),
         )
-        known = [run for run in (*started, *waiting) if run.state_name != _MISSED]
+        known = [run for run in (*started, *waiting) if not self._was_missed(run)]
         ended = [run for run in known if _has_ended(run) and run.id not in self._settled]
         until = min([until, *(_due(run) - _INSTANT for run in known if not _has_ended(run))])
         due = due_times(self._schedule, since, until)
@@ -120,6 +120,16 @@ class Attendance:
         self._settled = {run.id for run in known if _has_ended(run)}
         for sentence in filter(None, news):
             say(f"warning: {sentence}")
+
+    def _was_missed(self, run: FlowRun) -> bool:
+        """When a machine wakes, all that fell due comes up at once, and Prefect cancels all but one
+        for overlapping. Such a run is known by having waited until the next was due."""
+        state, due = run.state, _due(run)
+        if not state or _OVERLAP not in (state.message or ""):
+            return run.state_name == _MISSED
+        is_by_cron = next_due(self._schedule, due - _INSTANT) == due
+        following = next_due(self._schedule, due)
+        return is_by_cron and following is not None and following <= state.timestamp
 
     def _runs(self, **conditions: object) -> list[FlowRun]:
         if self._deployment_id is None:

@@ -7,7 +7,7 @@ import signal
 import subprocess
 import time
 from contextlib import contextmanager, suppress
-from datetime import datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import httpx
@@ -96,6 +96,21 @@ def test_a_cancelled_run_is_reported_and_a_second_schedule_is_refused(cli):
         assert count("status = 'running'") == 1
         stop(process, signal.SIGTERM)
     assert count("status = 'running'") == 0 and count("status = 'interrupted'") == 1
+
+
+def test_the_runs_due_while_the_machine_sleeps_are_reported_as_missed():
+    with serving() as (process, _):
+        family = [psutil.Process(process.pid), *psutil.Process(process.pid).children(True)]
+        for member in family:
+            member.suspend()
+        time.sleep(4 * PERIOD)
+        long_overdue = datetime.now(UTC) - timedelta(seconds=PERIOD)
+        for member in family:
+            member.resume()
+        wait_for(lambda: count("status = 'completed'") and count("message LIKE 'Missed%asleep%'"))
+        assert "The machine was asleep" in stop(process)
+    assert not count(f"message LIKE '%still going%' AND started_at < '{long_overdue:%F %T}'")
+    assert_every_due_time_has_one_account()
 
 
 def kill_all(process, terminal):
