@@ -4,6 +4,7 @@ The scheduler and the workers import this module to set their environment. That 
 they import Prefect, so it is not imported at the top.
 """
 
+import logging
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
@@ -42,6 +43,10 @@ def dask_runner(address: str) -> Iterator[tuple["TaskRunner[Any]", int]]:
     from prefect_dask import DaskTaskRunner
 
     with ExitStack() as stack:
+        # Dask logs to the terminal what it then raises. A notebook gets its own level back.
+        log = logging.getLogger("distributed")
+        stack.callback(log.setLevel, log.level)
+        log.setLevel(logging.CRITICAL)
         try:
             client: Any = Client(  # type: ignore[no-untyped-call]
                 address, timeout=_CONNECT_SECONDS, set_as_default=False

@@ -165,7 +165,6 @@ def matric_run(job: dict[str, Any], db: str) -> State[Any]:
 
 
 def run_here(wanted: Job, store: Store) -> Summary:
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     outcomes: list[Summary | Mishap] = []
 
     @_as_flow

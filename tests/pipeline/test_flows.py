@@ -217,12 +217,14 @@ def test_dask_survives_a_dead_worker(api, duckdb_store, tmp_path_factory):
 
 
 NOTEBOOK = """
-import json, os, sys
+import json, logging, os, sys
 import distributed, matric
 
 local = {"protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
 with distributed.Client(n_workers=1, processes=False, **local):
+    logging.getLogger("distributed").setLevel(logging.ERROR)
     print(matric.fit_store(dask=sys.argv[1], models="tani", no_prediction=True).ok)
+    assert logging.getLogger("distributed").level == logging.ERROR
 with distributed.Client(sys.argv[1]) as named:
     seen = named.run(lambda: [os.getenv("DO_NOT_TRACK"), "matric.fitting.solve" in sys.modules])
     print(json.dumps(list(seen.values())))
