@@ -1,6 +1,7 @@
 """The process of the local Prefect server, which `server.local_server` starts."""
 
 import asyncio
+import gc
 import os
 import signal
 import socket
@@ -120,6 +121,8 @@ async def _serve(purpose: Purpose, listener: socket.socket, url: str, life: _Lif
     from prefect.settings import get_current_settings
 
     get_current_settings().home.mkdir(parents=True, exist_ok=True)
+    # Making the app ends with a search for garbage, which can pass over all that is imported.
+    gc.freeze()
     # Two servers must not migrate Prefect's database at once.
     with FileLock(get_current_settings().home / "matric-start.lock") as starting:
         app = create_app(
