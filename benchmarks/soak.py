@@ -132,8 +132,10 @@ def _check_the_check(folder, expected):
     (folder / ".draft").mkdir()
     (folder / REPORT / BROWSER_DATA / "stray.js").touch()
     noticed = " ".join(_differences(folder, expected))
-    for harm in ("measurement_", "parameter_", "running", "fits.csv", "index", ".draft", "stray"):
+    harms = ("measurement_", "parameter_", "running", "fits.csv", "index", ".draft", "stray")
+    for harm in harms:
         assert harm in noticed, f"The comparison overlooks {harm}."
+    print(f"The comparison notices each of {len(harms)} planted harms.", flush=True)
 
 
 def kills():
@@ -156,7 +158,8 @@ def kills():
             for number, stage in _history(folder):
                 step = f"History {n_histories}, {stage.__name__} {number + 1}"
                 count = min(KILLS_PER_STEP, N_KILLS - hits.total())
-                for how, moment in _moments(rng, undisturbed[number, stage], count):
+                # All are drawn, so that later ones do not depend on when this step finishes.
+                for how, moment in list(_moments(rng, undisturbed[number, stage], count)):
                     if attempt(stage, folder, moment):
                         break
                     hits[stage.__name__, how] += 1
@@ -166,6 +169,7 @@ def kills():
                 if stage is report:
                     found = _differences(folder, expected[number])
                     faults += [f"{step}: {fault}" for fault in found]
+            print(f"History {n_histories}: {hits.total()} kills, {len(faults)} faults", flush=True)
     show(pd.Series(hits).unstack(fill_value=0).rename_axis("kills at work").reset_index())
     state = expected[1]
     print(
