@@ -35,7 +35,12 @@ bare()
 def _timed(command, folder, home):
     """Wall and CPU seconds, with the server's."""
     others = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
-    own = {"PREFECT_HOME": str(home), "MATRIC_DB": "matric.duckdb"}
+    own = {
+        "PREFECT_HOME": str(home),
+        "MATRIC_DB": "matric.duckdb",
+        # On a slow machine the bare flow would give up after 20 s.
+        "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "300",
+    }
     before, start = os.times(), time.perf_counter()
     done = subprocess.run(
         command, cwd=folder, env=others | own | NO_ANALYTICS, capture_output=True, text=True
@@ -57,7 +62,8 @@ def _round(folder, unsoda):
         assert "Loaded 2 soils" in two["said"] and "Writing the report" in two["said"]
         yield "two soils, into a new store", home, two, bare
     idle = _timed([*MATRIC, "run", unsoda], folder, own_home)
-    assert "1 unchanged" in idle["said"] and "Nothing to fit" in idle["said"]
+    for words in ("1 unchanged", "Nothing to fit", "The report is up to date"):
+        assert words in idle["said"], idle["said"]
     yield "UNSODA, with nothing changed", "used", idle, bare
 
 
