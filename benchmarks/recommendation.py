@@ -8,8 +8,11 @@ from pathlib import Path
 import numpy as np
 
 import matric
-from matric.reports.exports import ExportOptions, hydrus, swap
-from matric.reports.exports.materials import materials
+from matric.pipeline.exporting.preparing import prepare
+from matric.reports.exports.formats import FORMATS
+from matric.reports.exports.materials import has_relative_conductivity
+from matric.reports.exports.options import ExportOptions
+from matric.schema.chosen_fits import choose_fits
 from matric.schema.store import Store
 
 from measuring import reference, show
@@ -27,8 +30,11 @@ def _fitted(data, db, **options):
     return db
 
 
-def _materials(db, **choice):
-    return materials(Store(db), ExportOptions(**choice))
+def _fits(db, **choice):
+    """By the soil's code."""
+    with Store(db).reading() as connection:
+        rows, fits = choose_fits(connection, **choice)
+    return dict(zip(rows.code, fits, strict=True))
 
 
 def _root_mean_square(errors):
@@ -47,11 +53,11 @@ def _dry_end(whole, db):
     withheld = points[points.suction_cm.between(*WITHHELD_CM)]
     _fitted(given[given.soil.isin(withheld.soil)], db, accept="all")
     for model in (None, "vg_mualem", "pdi"):
-        errors, is_inside, chosen = [], [], _materials(db, model=model)
-        for material in chosen:
-            own = withheld[withheld.soil == material.code]
-            errors += list(material.fit.theta(own.suction_cm) - own.theta)
-            is_inside += list(own.theta.between(*material.fit.band(own.suction_cm)))
+        errors, is_inside, chosen = [], [], _fits(db, model=model)
+        for code, fit in chosen.items():
+            own = withheld[withheld.soil == code]
+            errors += list(fit.theta(own.suction_cm) - own.theta)
+            is_inside += list(own.theta.between(*fit.band(own.suction_cm)))
         yield {
             "fit": model or "recommended",
             "soils": len(chosen),
@@ -69,26 +75,34 @@ def _conductivity_error(db):
         db,
     )
     errors = []
-    for material in _materials(db, setting="lab", branch="drying"):
-        own = points[points.code == material.code]
-        if len(own) and "ks" in material.fit.parameters and material.has_conductivity:
-            k = np.maximum(material.fit.conductivity(own.suction_cm), 1e-20)
+    for code, fit in _fits(db, setting="lab", branch="drying").items():
+        own = points[points.code == code]
+        if len(own) and "ks" in fit.parameters and has_relative_conductivity(fit):
+            k = np.maximum(fit.conductivity(own.suction_cm), 1e-20)
             errors += list(np.log10(k / own.k_cm_day))
     return _root_mean_square(errors)
 
 
+def _refused(db, codes, **curve):
+    """How many of these soils. One refusal stops an export, so the list is halved to find them."""
+    options = ExportOptions(soils=codes, ks=10, **curve)
+    try:
+        for form in (FORMATS["hydrus-table"], FORMATS["swap-table"]):
+            (materials,) = prepare(Store(db), form, options).members
+            (form.text or form.files)(materials, options)
+    except matric.InputError:
+        if len(codes) == 1:
+            return 1
+        return sum(_refused(db, half, **curve) for half in (codes[::2], codes[1::2]))
+    return 0
+
+
 def _count_refused(db, best):
     """As tables for HYDRUS and SWAP, with a Ks supplied where there is none."""
-    refused = 0
-    for setting, branch in best[["setting", "branch"]].drop_duplicates().to_numpy():
-        for material in _materials(db, setting=setting, branch=branch, ks=10):
-            try:
-                hydrus.mater_in([material], ExportOptions())
-                if material.fit.parameters["ks"] <= swap.HIGHEST_TABLE_K:
-                    swap.table([material], ExportOptions())
-            except matric.InputError:
-                refused += 1
-    return refused
+    return sum(
+        _refused(db, codes.tolist(), setting=setting, branch=branch)
+        for (setting, branch), codes in best.code.groupby([best.setting, best.branch])
+    )
 
 
 def _as_measured(db):
