@@ -11,7 +11,7 @@ EDITABLE := --config-settings editable_mode=strict --editable
 # Threads of the linear algebra only get in the way of two test processes.
 test test-slow test-system: export OPENBLAS_NUM_THREADS = 1
 
-.PHONY: install demo test test-slow test-system test-browser lint format docs bench prior
+.PHONY: install demo test test-slow test-system test-browser test-versions lint format docs bench prior
 
 install: $(LINKED)
 
@@ -29,6 +29,9 @@ test-system: .venv/extra-dev $(LINKED)
 
 test-browser: .venv/extra-dev $(LINKED)
 	$(BIN)/pytest -m browser
+
+test-versions:
+	PYTHON=$(PYTHON) bash .ci/versions
 
 lint: .venv/extra-dev $(LINKED)
 	$(BIN)/ruff check .
