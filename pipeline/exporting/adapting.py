@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Protocol
 
 from matric.hydraulics.definition import Bounds
@@ -92,6 +93,7 @@ def as_it_is(material: Material, checks: Sequence[Check]) -> Material:
 def _explained(found: Material, source: Source, reasons: list[str], held: Bounds) -> Material:
     limits = " and ".join(_in_words(name, *ends) for name, ends in held.items())
     note = f"Since {_joined(reasons)}, {found.name} was fitted to {source.refitted_to}"
+    found = replace(found, is_refitted=True)
     return found.noting(f"{note} with {limits}" if limits else note, is_first=True)
 
 

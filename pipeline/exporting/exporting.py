@@ -119,6 +119,8 @@ def _warn(prepared: Prepared) -> None:
         say(line)
     if len(lines) > MOST_WARNINGS:
         say(f"... and {len(lines) - MOST_WARNINGS:,} more, which the export itself records.")
+    if any(material.is_refitted for material in materials):
+        say("Note: --unchanged fits nothing again, but the simulator may then fail.")
     if prepared.form.advice:
         say(f"Note: {prepared.form.advice}")
 

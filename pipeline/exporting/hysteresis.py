@@ -28,7 +28,7 @@ def with_hysteresis(material: Material, source: FittedSource, checks: Sequence[C
         "retention",
         "default",
     )
-    if is_plain and not material.notes:
+    if is_plain and not material.is_refitted:
         shape = {name: both[name] for name in ("theta_r", "theta_s", "n")}
         drying = Model("vg_mualem", shape | {"alpha": both["alpha_d"]}, material.model.theory)
         together = replace(material, curves=drying, origin="hysteresis fit")

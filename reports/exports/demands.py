@@ -177,7 +177,7 @@ def negative_l_can_be_computed(model: Model) -> Demand | None:
         log_se = math.log10(max(model.saturation(DRIEST_CM), 1e-300))
     if log_se > -14 and l * log_se < 16:
         return None
-    return Demand("with l below zero its K overflows", {"l": (0, math.inf)}, is_absolute=True)
+    return Demand("its K overflows with l below zero", {"l": (0, math.inf)}, is_absolute=True)
 
 
 def within(simulator: str, limits: Bounds) -> Check:
@@ -188,7 +188,7 @@ def within(simulator: str, limits: Bounds) -> Check:
             family = name if name in limits else name.rstrip("123")
             if family in limits and not _is_within(value, limits[family]):
                 low, high = limits[family]
-                why = f"its {name} is {value:.4g}, and {simulator} takes {low:g} to {high:g}"
+                why = f"its {name} of {value:.4g} is outside {simulator}'s {low:g} to {high:g}"
                 return Demand(why, {family: (low, high)}, is_absolute=True)
         return None
 

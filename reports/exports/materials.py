@@ -63,6 +63,7 @@ class Material:
     """The serious flags, with their meanings."""
     notes: tuple[str, ...] = ()
     """How the curves differ from what the store shows."""
+    is_refitted: bool = False
     alpha_ratio: float | None = None
     """α of the main wetting curve over that of the drying one, where it was fitted."""
     sample: int | None = None

@@ -239,6 +239,7 @@ def test_a_given_clay_keeps_its_curves_beyond_the_air_entry(given, cli):
     assert number == 3 and theta == pytest.approx(own_theta, abs=5e-4)
     assert k == pytest.approx(own_k, rel=0.15)
     assert "fitted to the given curves" in done.err and "(was 4.8)" in done.err
+    assert "--unchanged" in done.err
 
 
 def test_given_parameters_without_ks_or_with_a_rising_k(given, cli):
