@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from matric.api.arrays import fit, fit_hysteresis, fit_many
     from matric.api.conversions import convert
+    from matric.api.figures import plot
+    from matric.api.frames import fit_frame
     from matric.api.parameters import ingest_parameters, read_parameters
     from matric.api.predictions import learn, predict, predict_many
     from matric.api.results import Fit
@@ -25,15 +27,17 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Fit", "Hysteresis", "InputError", "MatricError", "Model", "Prediction", "convert", "export",
-    "fit", "fit_hysteresis", "fit_many", "fit_store", "gardner_conductivity", "infiltration",
-    "ingest_data", "ingest_parameters", "learn", "load_model", "model", "polygon", "predict",
-    "predict_many", "query", "read_parameters", "report", "run",
+    "fit", "fit_frame", "fit_hysteresis", "fit_many", "fit_store", "gardner_conductivity",
+    "infiltration", "ingest_data", "ingest_parameters", "learn", "load_model", "model", "plot",
+    "polygon", "predict", "predict_many", "query", "read_parameters", "report", "run",
 ]  # fmt: skip
 
 # Each name is imported when it is first used, so that `matric sql` does not wait for the solver.
 _HOMES = {
     "api.arrays": ("fit", "fit_hysteresis", "fit_many"),
     "api.conversions": ("convert",),
+    "api.figures": ("plot",),
+    "api.frames": ("fit_frame",),
     "api.parameters": ("ingest_parameters", "read_parameters"),
     "api.predictions": ("learn", "predict", "predict_many"),
     "api.results": ("Fit",),

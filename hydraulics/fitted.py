@@ -12,7 +12,9 @@ from matric.hydraulics.arrays import Floats, as_suction, shaped_like
 from matric.hydraulics.bands import curve_error, student_t
 from matric.hydraulics.equations import log_suction
 from matric.hydraulics.errors import InputError, unknown
+from matric.hydraulics.flags import FLAGS
 from matric.hydraulics.model import Model
+from matric.hydraulics.notebook import html_table
 
 _BANDED = {"theta": "theta", "conductivity": "log_conductivity"}
 
@@ -113,7 +115,31 @@ class FittedModel(Model):
                 else "held"
             )
             lines.append(f"  {name:8}{value:<10.4g}{limits}")
-        return "\n".join(lines + [f"  flags: {', '.join(self.flags)}"] * bool(self.flags)) + ">"
+        if self.flags:
+            lines.append(f"  flags: {', '.join(self.flags)}")
+        return "\n".join(lines) + ">"
+
+    def _repr_html_(self) -> str:
+        if self.status != "ok":
+            return html_table(f"{self.name} fit {self.status}: {self.reason}", (), ())
+        if self.objective == "given":
+            return super()._repr_html_()
+        rows = []
+        for name, value, unit in self._shown_parameters():
+            error, limits = "held", ""
+            if name in self.limits:
+                error = f"{self.std_errors[name]:.2g}"
+                limits = "{:.4g} to {:.4g}".format(*self.limits[name])
+            rows.append((name, value, unit, error, limits))
+        title = f"{self.name}, {self.objective} fit to {self.n_points} points"
+        if self._points and self._points().is_synthetic:
+            title += " (synthetic)"
+        return html_table(
+            f"{title}; RMSE in θ {self.rmse_theta:.2g}",
+            ("Parameter", "Value", "Unit", "Standard error", "95% limits"),
+            rows,
+            (f"{flag.name}: {flag.meaning}." for flag in FLAGS if flag.name in self.flags),
+        )
 
 
 STATISTICS = tuple(FittedModel.__dataclass_fields__)[10:-1]

@@ -57,6 +57,7 @@ FLAGS = (
     Flag("non_monotone", False, "Measured θ rises with suction by more than 0.005"),
     Flag("data_above_porosity", False, "A measured θ is more than 0.05 above the porosity"),
 )
+SERIOUS = {flag.name: flag.meaning for flag in FLAGS if flag.is_serious}
 
 NEAR_SATURATION_CM = 10.0
 FIELD_CAPACITY_CM = 330.0

@@ -25,6 +25,7 @@ from matric.hydraulics.infiltration import (
     integrate_conductivity,
     sorptivity,
 )
+from matric.hydraulics.notebook import html_table
 from matric.hydraulics.registry import definition_of
 from matric.hydraulics.symbolic.expression import Expr, lift
 from matric.hydraulics.symbolic.numeric import evaluate
@@ -99,6 +100,15 @@ class Model:
         psi_f = self.wetting_front_suction(initial_suction_cm)
         deficit = self.theta(0) - self.theta(initial_suction_cm)
         return float(evaluate(sorptivity(lift(self._ks()), lift(psi_f), lift(deficit)), {}))
+
+    def _repr_html_(self) -> str:
+        return html_table(self.name, ("Parameter", "Value", "Unit"), self._shown_parameters())
+
+    def _shown_parameters(self) -> list[tuple[str, str, str]]:
+        definition = definition_of(self.name)
+        known = (*definition.parameters, *definition.conductivity_parameters)
+        units = {parameter.name: parameter.unit for parameter in known}
+        return [(name, f"{v:.4g}", units.get(name, "")) for name, v in self.parameters.items()]
 
     def _values(self) -> dict[str, float]:
         return with_defaults(definition_of(self.name), self.theory, self.parameters)

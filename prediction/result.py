@@ -11,9 +11,11 @@ from numpy.typing import ArrayLike
 from matric.hydraulics.arrays import Floats, as_suction, shaped_like
 from matric.hydraulics.errors import InputError, unknown
 from matric.hydraulics.flags import FIELD_CAPACITY_CM
+from matric.hydraulics.notebook import html_table
 from matric.prediction import describing
 from matric.prediction.conductivity import LEAST_SLOPE, Conductivity, conductivity_of, root
 from matric.prediction.evidence import Evidence
+from matric.prediction.flags import FLAGS
 from matric.prediction.gaussian import Gaussian
 from matric.prediction.nearest import NearestModel, nearest_models
 from matric.prediction.prior import Prior
@@ -129,15 +131,27 @@ class Prediction:
     def _conductivity(self) -> Conductivity:
         return conductivity_of(self._prior.flow, self.evidence, self._retention, self._doubt)
 
-    def __repr__(self) -> str:
-        held = vars(self.water_holding())
-        lines = [f"<Prediction from {self.rests_on}"]
+    def _water_rows(self) -> list[tuple[str, str, str]]:
+        held, rows = vars(self.water_holding()), []
         for name in ("field_capacity", "wilting_point", "available_water"):
             value, low, high = (held[name + end] for end in ("", "_low", "_high"))
-            lines.append(f"  {name.replace('_', ' '):17}{value:.3f}   95%: {low:.3f} to {high:.3f}")
+            rows.append((name.replace("_", " "), f"{value:.3f}", f"{low:.3f} to {high:.3f}"))
+        return rows
+
+    def __repr__(self) -> str:
+        lines = [f"<Prediction from {self.rests_on}"]
+        lines += [f"  {name:17}{value}   95%: {span}" for name, value, span in self._water_rows()]
         if self.flags:
             lines.append(f"  flags: {', '.join(self.flags)}")
         return "\n".join(lines) + ">"
+
+    def _repr_html_(self) -> str:
+        return html_table(
+            f"Prediction from {self.rests_on}",
+            ("", "θ (cm³/cm³)", "95% interval"),
+            self._water_rows(),
+            (f"{name}: {FLAGS[name]}." for name in self.flags),
+        )
 
 
 def central_curves(prediction: Prediction) -> SplineCurves:

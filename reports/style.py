@@ -11,10 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 from matric.hydraulics.arrays import Floats
+from matric.hydraulics.units import SUCTIONS
 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 """Okabe and Ito's, which readers with any colour blindness can tell apart."""
 DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+SYNTHETIC = " (synthetic)"
 THETA = "Water content θ (cm³/cm³)"
 POINTS: dict[str, Any] = {
     "ls": "",
@@ -61,7 +63,7 @@ def panels(count: int, columns: int = 3, figure: Figure | None = None) -> tuple[
 def plain(text: str, is_synthetic: bool = False) -> str:
     """A user's text as a label: short, and never read as mathematics."""
     short = "".join(filter(str.isprintable, text if len(text) <= 44 else f"{text[:43]}…"))
-    return short.replace("$", r"\$") + " (synthetic)" * bool(is_synthetic)
+    return short.replace("$", r"\$") + (SYNTHETIC if is_synthetic else "")
 
 
 def power_of_ten(value: float, position: object = None) -> str:
@@ -78,14 +80,16 @@ def log_axis(axes: Any, name: str, limits: tuple[float, float]) -> None:
     axis.set_minor_locator(NullLocator())
 
 
-def suction_axis(axes: Any, measured_cm: Floats) -> Floats:
+def suction_axis(axes: Any, measured: Floats, unit: str = "cm") -> Floats:
     """A log axis with a short linear stretch that takes in zero. Returns suctions to draw on it."""
-    positive = measured_cm[measured_cm > 0]
-    first = 10 ** np.floor(np.log10(np.clip(positive.min(initial=1), 1e-2, 1)))
-    last = 2 * positive.max(initial=50)
+    positive, one_cm = measured[measured > 0], 1 / SUCTIONS[unit]
+    # 1 cm is 0.098 kPa, for which a whole decade more would be a waste.
+    least = 1.03 * max(positive.min(initial=one_cm), one_cm / 100)
+    first = 10 ** np.floor(np.log10(least))
+    last = 2 * positive.max(initial=50 * one_cm)
     axes.set_xscale("symlog", linthresh=first, linscale=0.4)
     axes.xaxis.set_major_formatter(power_of_ten)
-    axes.set(xlim=(-0.25 * first, last), xlabel="Suction (cm)")
+    axes.set(xlim=(-0.25 * first, last), xlabel=f"Suction ({unit})")
     return np.concatenate(
         [np.linspace(0, first, 8, endpoint=False), np.geomspace(first, last, 260)]
     )

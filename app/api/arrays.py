@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from matric.api.inputs import FLOW_KEYS, pack
+from matric.api.inputs import FLOW_KEYS, listed_curves, pack
 from matric.api.results import Fit, fits_of
 from matric.fitting.curves import Curves
 from matric.fitting.fits import fit_table
@@ -100,7 +100,7 @@ def fit_many(
         raise InputError("model is one name; make a call for each model.")
     if not all(isinstance(value or {}, Mapping) for value in (fix, bounds)):
         raise InputError("fix and bounds are dicts, as in {'theta_r': 0} and {'n': (1.1, 8)}.")
-    given = list(curves)
+    given = listed_curves(curves)
     objective = objective or _natural_objective(given)
     pairings([model], [objective])
     definition = definition_of(model)

@@ -1,6 +1,6 @@
 """Curves as users pass them, checked and laid out for the solver."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,8 @@ _RANGES = {
     "theta_sat": (5e-324, 1, "a fraction from 0 to 1"),
 }
 
+_A_CURVE = "A curve is (suction_cm, theta), (suction_cm, theta, weights) or a dict."
+
 _Part = dict[str, Floats]
 
 
@@ -34,8 +36,36 @@ def as_mapping(curve: Any) -> Mapping[str, Any]:
     if isinstance(curve, Mapping):
         return curve
     if isinstance(curve, str) or not hasattr(curve, "__len__") or len(curve) not in (2, 3):
-        raise InputError("A curve is (suction_cm, theta), (suction_cm, theta, weights) or a dict.")
+        raise InputError(_A_CURVE)
     return dict(zip(_KEYS, curve, strict=False))
+
+
+def listed_curves(curves: Any) -> list[Any]:
+    """One bad curve among others is only skipped, but a whole of the wrong shape is refused."""
+    if hasattr(curves, "columns") or hasattr(curves, "ngroups"):
+        raise InputError("fit_many takes a list of curves. For a DataFrame, use fit_frame.")
+    if isinstance(curves, Mapping):
+        raise InputError(
+            "fit_many takes a list of curves, not a dict. Give [curve], or the dict's values()."
+        )
+    given = list(curves) if isinstance(curves, Iterable) else [curves]
+    if given and not any(map(_has_shape_of_curve, given)):
+        raise InputError(
+            f"fit_many takes a list of curves, and none of these is one. {_A_CURVE} For one curve "
+            "use fit, and for a DataFrame fit_frame."
+        )
+    return given
+
+
+def _has_shape_of_curve(item: Any) -> bool:
+    if isinstance(item, Mapping):
+        return True
+    return _is_sequence(item) and len(item) in (2, 3) and all(map(_is_sequence, item))
+
+
+def _is_sequence(value: Any) -> bool:
+    is_other = isinstance(value, str | bytes) or hasattr(value, "columns")
+    return not is_other and isinstance(value, Sized) and getattr(value, "ndim", 1) > 0
 
 
 def _part(names: Sequence[str], arrays: Sequence[Any]) -> _Part:

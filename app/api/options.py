@@ -6,8 +6,10 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from matric.fitting import analyses
 from matric.fitting.settings import Settings
 from matric.hydraulics.errors import InputError, unknown
+from matric.hydraulics.registry import MODELS
 from matric.ingest.options import ReadOptions
 from matric.pipeline.stages.fits.plan import FitOptions
 from matric.pipeline.stages.predictions.predict_options import BUILT_IN, PredictOptions
@@ -64,6 +66,16 @@ def fit_options(given: Mapping[str, Any]) -> FitOptions:
     for name in ("models", "objectives", "soils"):
         own[name] = list(map(str, listed(given.get(name))))
     return FitOptions(**own, settings=Settings(**_own(Settings, given)))
+
+
+def storeless_options(given: Mapping[str, Any]) -> FitOptions:
+    """By default the retention fit of vg_mualem. The model `all` is each of the standard ones."""
+    models = listed(given.get("models")) or ["vg_mualem"]
+    objectives = listed(given.get("objectives")) or ["retention"]
+    for name in analyses.STANDARD.keys() & set(objectives):
+        raise InputError(f"{name} needs a store: use `matric ingest`, then `matric fit`.")
+    chosen = {"models": list(MODELS) if "all" in models else models, "objectives": objectives}
+    return fit_options({**given, **chosen})
 
 
 def predict_options(given: Mapping[str, Any]) -> PredictOptions:

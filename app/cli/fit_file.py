@@ -5,31 +5,20 @@ from typing import Any
 
 import pandas as pd
 
-from matric.api.options import fit_options, read_options
+from matric.api.options import read_options, storeless_options
 from matric.cli.output import print_frame
-from matric.fitting import analyses
 from matric.hydraulics.errors import InputError, unknown
-from matric.hydraulics.fitted import STATISTICS, FittedModel
-from matric.hydraulics.infiltration import Conditions
-from matric.hydraulics.registry import MODELS, definition_of
+from matric.hydraulics.fitted import FittedModel
 from matric.pipeline.progress import say
 from matric.pipeline.stages.loads.describing import describe
 from matric.pipeline.stages.loads.gathering import Ingested, good_loads
+from matric.reports.fit_rows import CURVE, wide_table
 from matric.schema.records import Load
-from matric.schema.rules import CROWDED_POINTS
 from matric.schema.stored_fits import measured
-
-_CURVE = ["dataset", "code", "setting", "branch"]
 
 
 def fit_file(path: str, form: str, plot: str | None, given: dict[str, Any]) -> None:
-    models = (
-        list(MODELS) if "all" in given.get("models", ()) else given.get("models", ["vg_mualem"])
-    )
-    objectives = given.get("objectives", ["retention"])
-    for name in analyses.STANDARD.keys() & set(objectives):
-        raise InputError(f"{name} needs a store: use `matric ingest`, then `matric fit`.")
-    wanted = fit_options(given | {"models": models, "objectives": objectives})
+    wanted = storeless_options(given)
     if plot:
         from matric.reports.fit_plot import check_image_name
 
@@ -46,49 +35,18 @@ def fit_file(path: str, form: str, plot: str | None, given: dict[str, Any]) -> N
     known = [code for load in loads for code in load.soils.code]
     for code in set(wanted.soils).difference(known):
         raise unknown("soil", code, known)
-    from matric.pipeline.without_store import fit_load
+    from matric.pipeline.without_store import fit_loads
 
-    rows, fits = [], []
     for load in loads:
         say(describe(load))
-        sizes = load.measurements.query("kind == 'retention'").groupby(_CURVE[1:]).size()
-        if wanted.is_default and (sizes >= CROWDED_POINTS).any():
-            say("  Many close points can outvote a few dry ones; --balance evens them out.")
-        frame, own = fit_load(load, wanted.tasks(Conditions()), wanted.soils)
-        rows += frame.to_dict("records")
-        fits += own
+    rows, fits = fit_loads(loads, wanted)
     if not fits:
         raise InputError(f"{path}: there are no retention points to fit.")
-    results = pd.DataFrame([_row(row, fit) for row, fit in zip(rows, fits, strict=True)])
-    print_frame(_for_reading(results, fits) if form == "table" else _ordered(results, fits), form)
+    results = wide_table(rows, fits)
+    print_frame(_for_reading(results, fits) if form == "table" else results, form)
     if plot:
         _plot(Path(plot), results, fits, loads)
     outcome.raise_errors()
-
-
-def _row(row: dict[Any, Any], fit: FittedModel) -> dict[str, Any]:
-    keys = (*_CURVE, "model", "objective", "status", "reason", "flags", "is_synthetic", *STATISTICS)
-    cells = {key: row.get(key) for key in keys} | dict(fit.parameters)
-    for name, (low, high) in fit.limits.items():
-        cells |= {
-            f"{name}_std_error": fit.std_errors[name],
-            f"{name}_ci_low": low,
-            f"{name}_ci_high": high,
-        }
-    return cells | {"available_water": fit.available_water}
-
-
-def _parameter_names(fits: list[FittedModel]) -> list[str]:
-    return list(
-        dict.fromkeys(
-            name for fit in fits for name in (*definition_of(fit.name).names, *fit.parameters)
-        )
-    )
-
-
-def _ordered(results: pd.DataFrame, fits: list[FittedModel]) -> pd.DataFrame:
-    first = ["code", "model", "ssq", *_parameter_names(fits)]
-    return results.reindex(columns=list(dict.fromkeys([*first, *results.columns])))
 
 
 def _for_reading(results: pd.DataFrame, fits: list[FittedModel]) -> pd.DataFrame:
@@ -117,7 +75,7 @@ def _plot(path: Path, results: pd.DataFrame, fits: list[FittedModel], loads: lis
     from matric.reports.fit_plot import MOST_CURVES, plot_curves
 
     panels = []
-    groups = results.groupby(_CURVE, sort=False)
+    groups = results.groupby(CURVE, sort=False)
     for (dataset, code, setting, branch), own in list(groups)[:MOST_CURVES]:
         load = next(one for one in loads if one.dataset == dataset and code in set(one.soils.code))
         points, soil = load.measurements, load.soils[load.soils.code == code].iloc[0]

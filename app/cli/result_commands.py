@@ -115,7 +115,7 @@ def export(
         typer.Argument(
             metavar="FORMAT",
             help="hydrus, hydrus-table, hydrus-project, swap, swap-table, swap-project, dssat, "
-            "noah, noah-mp, curves, excel or parquet.",
+            "noah, noah-mp, curves, parameters, excel or parquet.",
         ),
     ],
     **options: Any,
@@ -135,6 +135,36 @@ def _depth(text: str) -> tuple[str, tuple[float, float]]:
     except ValueError:
         raise InputError(f"--depth takes CODE=TOP:BOTTOM, as in A1=0:30, not {text!r}.") from None
     return code, (top, bottom)
+
+
+_FIGURE: o.Group = {
+    "models": option(list[str], "--model", "MODEL", "Repeatable. Default: the recommended."),
+    "predicted": option(bool, "--predicted", None, "The prediction, beside any --model."),
+    **{name: _CHOICE[name] for name in ("profile", "objective", "config", "setting", "branch")},
+    "of": option(str, "--of", "CURVE", "theta, the default, or conductivity."),
+    "band": option(bool, "--band/--no-band", None, "95% bands. Default: for a single curve."),
+    "suction_unit": option(str, "--suction-unit", "UNIT", "Such as kPa or pF. Default: cm."),
+    "theta_unit": o.READING["theta_unit"],
+    "k_unit": option(str, "--k-unit", "UNIT", "Such as m/s. Default: cm/day."),
+}
+
+
+@app.command(
+    epilog=examples(
+        "plot --soil A1 --soil B2 --suction-unit kPa --out soils.pdf",
+        "plot --soil A1 --model pdi --objective joint --predicted --of conductivity --out k.svg",
+    )
+)
+@with_options(o.STORE, o.SOILS, o.DATASET, _FIGURE)
+def plot(
+    out: Annotated[str, typer.Option(metavar="FILE", help="The figure: png, svg or pdf.")],
+    **options: Any,
+) -> None:
+    """Draw several soils or models in one figure."""
+    from matric.cli.plot import plot_store
+
+    plot_store(out, parsed(options))
+    print(f"Wrote {out}")
 
 
 @app.command(epilog=examples("models", "models dual_vg+pdi"))

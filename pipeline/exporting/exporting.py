@@ -6,25 +6,28 @@ from pathlib import Path
 from matric.hydraulics.errors import InputError, unknown
 from matric.pipeline.exporting.folders import write_folder
 from matric.pipeline.exporting.preparing import Prepared, prepare
-from matric.pipeline.progress import say
+from matric.pipeline.progress import counted, say
 from matric.reports.exports import noah, results
 from matric.reports.exports.formats import FORMATS
 from matric.reports.exports.materials import Material
 from matric.reports.exports.options import ExportOptions
+from matric.reports.exports.parameter_table import parameter_table
+from matric.reports.spreadsheets import to_csv, write_excel
 from matric.schema.store import Store
 
 MOST_WARNINGS = 30
 Guard = Callable[[Path], None]
 """Raises for a file that must not be replaced."""
 _RESULTS = {"excel": results.write_workbook, "parquet": results.write_parquet}
+_NAMES = (*FORMATS, "parameters", *_RESULTS, *noah.FORMATS)
 
 
 def export(
     store: Store, name: str, out: Path | None, options: ExportOptions, guard: Guard
 ) -> str | None:
     """The text, if there is no `out` to write it to. Nothing is written if any soil is refused."""
-    if name not in (*FORMATS, *_RESULTS, *noah.FORMATS):
-        raise unknown("export format", name, (*FORMATS, *_RESULTS, *noah.FORMATS))
+    if name not in _NAMES:
+        raise unknown("export format", name, _NAMES)
     if name in noah.FORMATS:
         return noah.export(store, name, out, options, guard)
     if options.table or options.block:
@@ -34,6 +37,8 @@ def export(
     if name in _RESULTS:
         _write_results(store, name, out, options, guard)
         return None
+    if name == "parameters":
+        return _write_parameters(store, out, options)
     if out is None and name.endswith("-project"):
         raise InputError(f"{name} writes a folder. Give --out FOLDER.")
     prepared = prepare(store, FORMATS[name], options)
@@ -52,6 +57,17 @@ def _write_results(
     for path in results.parquet_paths(out) if name == "parquet" else ():
         guard(path)
     _RESULTS[name](store, options, out)
+
+
+def _write_parameters(store: Store, out: Path | None, options: ExportOptions) -> str | None:
+    table = parameter_table(store, options)
+    if table.n_left_out:
+        say(f"Note: left out {counted(table.n_left_out, 'fit')} that could not be made.")
+    if out and out.suffix.lower() == ".xlsx":
+        out.parent.mkdir(parents=True, exist_ok=True)
+        write_excel({"parameters": table.rows}, out, {"parameters": table.units})
+        return None
+    return _one_file(to_csv(table.rows, 9), out)
 
 
 def _write(prepared: Prepared, name: str, out: Path | None, guard: Guard) -> str | None:

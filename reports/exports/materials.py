@@ -8,11 +8,9 @@ from typing import Any, Protocol
 from matric.hydraulics.arrays import Floats
 from matric.hydraulics.equations import has_conductivity
 from matric.hydraulics.errors import InputError
-from matric.hydraulics.flags import FLAGS
+from matric.hydraulics.flags import SERIOUS
 from matric.hydraulics.model import Model, lacking_for_conductivity, with_defaults
 from matric.hydraulics.registry import definition_of
-
-_SERIOUS = {flag.name: flag.meaning for flag in FLAGS if flag.is_serious}
 
 
 class Curves(Protocol):
@@ -101,7 +99,7 @@ class Material:
         return plain(". ".join([f"{title}: {', '.join(parts)}", *self.notes]))
 
     def flagged(self, flags: tuple[str, ...]) -> "Material":
-        cautions = {name: _SERIOUS[name] for name in flags if name in _SERIOUS}
+        cautions = {name: SERIOUS[name] for name in flags if name in SERIOUS}
         return replace(self, flags=flags, cautions=cautions)
 
     def noting(self, note: str, *, is_first: bool = False) -> "Material":

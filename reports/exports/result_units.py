@@ -23,6 +23,7 @@ _WATER_CONTENT = re.compile(
 _PLACE_ON_CURVE = re.compile(r"((initial_)?suction|(k_)?measured_(from|to)|field_capacity)_cm")
 _SUCTION = re.compile(r"psi_\w+_cm")
 _RATE = re.compile(r"(ks?(?:_\w+)?)_cm_(day|min)")
+_ESTIMATE = ("value", "std_error", "ci_low", "ci_high")
 _NEVER_CONVERTED = {
     r"depth_\w+_cm": "cm",
     r"\w+_g_cm3": "g/cm³",
@@ -118,7 +119,7 @@ class Units:
         """Rows of parameters, each of which states its own unit."""
         scales = {unit: self.scale(unit) for unit in rows.unit.unique()}
         factors = rows.unit.map({unit: scale.factor for unit, scale in scales.items()})
-        numbers = [name for name in ("value", "std_error", "ci_low", "ci_high") if name in rows]
+        numbers = [name for name in _ESTIMATE if name in rows]
         return rows.assign(
             unit=rows.unit.map({unit: scale.unit for unit, scale in scales.items()}),
             **{name: rows[name] * factors.astype(float) for name in numbers},
@@ -143,6 +144,18 @@ class Units:
             if scale.unit == unit:
                 bare[name] = column
         return bare | with_unit
+
+    def estimates(self, rows: pd.DataFrame, key: str) -> dict[str, Column]:
+        """As `wide_parameters`, with each error and limit beside its value, and no bare names."""
+        columns = {}
+        for (parameter, unit), own in rows.groupby(["name", "unit"], sort=False):
+            scale = self.scale(str(unit))
+            name = f"{parameter}_{scale.suffix}" if scale.suffix else str(parameter)
+            for part in _ESTIMATE:
+                values = own.set_index(key)[part] * scale.factor
+                column = Column(values, "" if scale.unit == "-" else scale.unit, str(parameter))
+                columns[name if part == "value" else f"{name}_{part}"] = column
+        return columns
 
 
 def _suffix(unit: str) -> str:

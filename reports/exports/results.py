@@ -84,7 +84,9 @@ class _Sheet:
         return name
 
 
-def _tables(store: Store, options: ExportOptions, names: Sequence[str]) -> dict[str, pd.DataFrame]:
+def chosen_tables(
+    store: Store, options: ExportOptions, names: Sequence[str]
+) -> dict[str, pd.DataFrame]:
     with store.open_existing().reading() as connection:
         check_selection(connection, options.dataset, options.soils)
         tables = {
@@ -110,7 +112,7 @@ def _tables(store: Store, options: ExportOptions, names: Sequence[str]) -> dict[
 def _sheets(store: Store, options: ExportOptions, names: Sequence[str]) -> dict[str, _Sheet]:
     _check(options)
     units = Units(options.suction_unit, options.theta_unit, options.k_unit)
-    tables = _tables(store, options, names)
+    tables = chosen_tables(store, options, names)
     stored_parameters = tables.get("fit_parameters")
     for view in tables.keys() & {"fit_parameters", "given_parameters"}:
         tables[view] = units.long_parameters(tables[view])

@@ -158,3 +158,24 @@ def test_an_export_in_other_units_can_be_replaced(store, out, predicted):
 def test_options_that_cannot_be_obeyed_are_refused(store, options, message):
     with pytest.raises(matric.InputError, match=message):
         matric.export("excel", "x.xlsx", store, **options)
+
+
+def test_one_wide_table_of_parameters(awkward, cli):
+    units = ["--suction-unit", "kPa", "--theta-unit", "percent", "--k-unit", "m/s"]
+    choice = ["parameters", "--model", "vg_mualem", "--objective", "joint", *units, "--db", awkward]
+    done = cli("export", *choice, "--out", "wide.csv")
+    table = pd.read_csv("wide.csv")
+    row = table[table.code == "sand"].iloc[0]
+    fit = matric.load_model("sand", "vg_mualem", awkward, objective="joint")
+    assert row.alpha_per_kpa == pytest.approx(fit.parameters["alpha"] * 10.19716)
+    assert row.ks_m_s_ci_high == pytest.approx(fit.limits["ks"][1] / 8.64e6)
+    assert row.theta_s_percent_std_error == pytest.approx(100 * fit.std_errors["theta_s"])
+    assert table.code.tolist() == ["sand"] and "left out 9 fits" in done.err
+    cli("export", *choice, "--out", "wide.csv")
+    for _ in range(2):
+        cli("export", *choice, "--out", "wide.xlsx")
+    assert pd.read_excel("wide.xlsx", engine="calamine").n.tolist() == pytest.approx(
+        table.n.tolist()
+    )
+    refused = cli("export", "parameters", "--config", "other", "--db", awkward, status=2)
+    assert "No fit meets" in refused.err

@@ -10,9 +10,8 @@ import pyarrow as pa
 from matric.fitting.analyses.definition import Quantities
 from matric.fitting.table import FitTable
 from matric.hydraulics.arrays import Integers
-from matric.hydraulics.flags import FLAGS
+from matric.hydraulics.flags import SERIOUS
 
-_SERIOUS = {flag.name for flag in FLAGS if flag.is_serious}
 Columns = dict[str, Any]
 """Arrow's arrays, which for a few hundred rows are far quicker to make and join than frames."""
 
@@ -38,7 +37,7 @@ class Rows:
             "status": pa.array(status),
             "reason": pa.array([self.reason[curve] for curve in curves.tolist()], pa.string()),
             "flags": pa.array([",".join(names) for names in flags]),
-            "n_serious_flags": pa.array([len(_SERIOUS.intersection(names)) for names in flags]),
+            "n_serious_flags": pa.array([len(SERIOUS.keys() & names) for names in flags]),
         }
         for name, values in self.statistics.items():
             chosen = np.asarray(values)[curves]
