@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 import pandas as pd
 from prefect import flow, get_run_logger, task
@@ -40,16 +40,35 @@ _as_flow = flow(
 )
 
 
+class _Parcel(Generic[T]):
+    """A task's result, which can be taken once. Prefect's record of a task refers to itself, and
+    would keep every batch's rows until Python's next full garbage collection."""
+
+    def __init__(self, value: T) -> None:
+        self._contents = [value]
+
+    def take(self) -> T:
+        return self._contents.pop()
+
+
+@dataclass(frozen=True)
+class _Awaited(Generic[T]):
+    parcel: Pending[_Parcel[T]]
+
+    def result(self) -> T:
+        return self.parcel.result().take()
+
+
 @task(name="fit-batch", cache_policy=NO_CACHE, persist_result=False)
-def fit_batch(batch: Batch) -> Results:
+def fit_batch(batch: Batch) -> _Parcel[Results]:
     from matric.pipeline.stages.fits.compute import compute
 
-    return compute(batch)
+    return _Parcel(compute(batch))
 
 
 @task(name="predict-batch", cache_policy=NO_CACHE, persist_result=False)
-def predict_soils(batch: SoilsToPredict) -> pd.DataFrame:
-    return predict_batch(batch)
+def predict_soils(batch: SoilsToPredict) -> _Parcel[pd.DataFrame]:
+    return _Parcel(predict_batch(batch))
 
 
 @dataclass(frozen=True)
@@ -58,12 +77,10 @@ class _Tasks:
     predicting: TaskRunner[Any]
 
     def fit(self, batch: Batch) -> Pending[Results]:
-        pending: Pending[Results] = self.fitting.submit(fit_batch, {"batch": batch})
-        return pending
+        return _Awaited(self.fitting.submit(fit_batch, {"batch": batch}))
 
     def predict(self, batch: SoilsToPredict) -> Pending[pd.DataFrame]:
-        pending: Pending[pd.DataFrame] = self.predicting.submit(predict_soils, {"batch": batch})
-        return pending
+        return _Awaited(self.predicting.submit(predict_soils, {"batch": batch}))
 
 
 def _as_task(name: str, stage: Callable[[], T]) -> T:
