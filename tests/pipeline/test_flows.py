@@ -245,3 +245,28 @@ def test_dask_uses_the_address_given_and_its_workers_do_not_track(
     n_fits, workers = map(json.loads, done.stdout.splitlines())
     assert n_fits == 3 and not behind.requests
     assert sorted(workers) == [["1", False], ["1", True]]
+
+
+_COUNTING_BATCHES = """
+import gc, weakref
+import matric
+from matric.pipeline.stages.fits import fit_stage
+from matric.schema import results
+
+saved, save = [], results.save
+
+def counting(connection, found, *more):
+    saved.append(weakref.ref(found))
+    print(sum(batch() is not None for batch in saved))
+    return save(connection, found, *more)
+
+results.save, fit_stage.BATCH_WORK, fit_stage.SMALLEST_BATCH_WORK = counting, 1, 1
+gc.disable()
+matric.run("lab.csv", models="tani", objectives="retention", no_prediction=True, out=None)
+"""
+
+
+def test_a_flow_keeps_no_batch_that_it_has_stored(api, duckdb_store):
+    soils.write()
+    done = subprocess.run([sys.executable, "-c", _COUNTING_BATCHES], capture_output=True, text=True)
+    assert done.stdout.split() == ["1", "1", "1"], done.stderr
