@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import os
 import sys
 from typing import Annotated
 
@@ -61,6 +62,8 @@ def main() -> None:
     # again at the exit, took a fifth of a short command's time.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+    # Arrow's own allocator keeps some hundred megabytes that are free, and NumPy cannot use them.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     streams.set_up()
     try:
         try:
