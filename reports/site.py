@@ -5,10 +5,11 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
+from matric.hydraulics.errors import MatricError
 from matric.reports import publishing
 from matric.schema.code_versions import code_digest
 from matric.schema.contents import contents_digest
-from matric.schema.snapshots import snapshot
+from matric.schema.snapshots import has_run_out, snapshot
 from matric.schema.store import Store
 
 _CODE = ("matric.reports", "matric.schema", "matric.hydraulics")
@@ -28,13 +29,26 @@ def write_report(store: Store, folder: Path, tell: Callable[[str], None] = lambd
             tell("The report is up to date")
             return folder / publishing.INDEX
     tell("Writing the report")
+    try:
+        _write(store, folder, is_frugal=True)
+    except (MatricError, OSError) as error:
+        if not has_run_out(error):
+            raise
+        tell("Writing it again, with more memory")
+        _write(store, folder, is_frugal=False)
+    return folder / publishing.INDEX
+
+
+def _write(store: Store, folder: Path, *, is_frugal: bool) -> None:
     # Only now, as the plotting takes a second to import.
     from matric.reports.pages import write_pages
 
-    with publishing.draft_for(folder) as draft, snapshot(store, draft.scratch) as connection:
+    with (
+        publishing.draft_for(folder) as draft,
+        snapshot(store, draft.scratch, is_frugal=is_frugal) as connection,
+    ):
         draft.edition = _edition(connection)
         write_pages(connection, draft.folder)
-    return folder / publishing.INDEX
 
 
 def _edition(connection: sa.Connection) -> str:

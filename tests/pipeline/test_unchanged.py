@@ -11,6 +11,7 @@ from matric.hydraulics.errors import InputError
 from matric.ingest import attempts
 from matric.pipeline.stages.loads import receipts
 from matric.reports import pages, site
+from matric.schema import snapshots
 from matric.schema.runs import recorded
 from matric.schema.store import Store
 from support import soils
@@ -134,6 +135,20 @@ def test_a_report_is_written_when_anything_of_it_has_changed(db, is_written, mon
     assert is_written() and not is_written()
     monkeypatch.setattr(site, "code_digest", lambda *_: "of a later release")
     assert is_written()
+
+
+def test_a_report_that_needs_more_than_its_limit_of_memory_gets_it(duckdb_store, monkeypatch):
+    def write_pages(connection, draft):
+        """A list is built whole, so it cannot go to disk."""
+        query = sa.text("SELECT len(list(i)) FROM range(3000000) numbers(i)")
+        (draft / "index.html").write_text(str(connection.scalar(query)))
+
+    monkeypatch.setattr(pages, "write_pages", write_pages)
+    monkeypatch.setattr(snapshots, "_LEAST_BYTES", 16 * 2**20)
+    said = []
+    site.write_report(Store(), Path("out"), said.append)
+    assert said[-1] == "Writing it again, with more memory"
+    assert Path("out/index.html").read_text() == "3000000"
 
 
 def test_a_file_that_is_held_open_leaves_the_earlier_report_whole(
