@@ -136,6 +136,15 @@ def drains_at_all(model: Model) -> Demand | None:
     return Demand("it stays saturated beyond any field suction", {"alpha": (1e-4, math.inf)})
 
 
+def has_water_to_lose(model: Model) -> Demand | None:
+    """Points that never fall can give θr = θs, and the simulators divide by the difference."""
+    p = model.parameters
+    if p["theta_s"] - p.get("theta_r", 0) >= 1e-3 or model.name == "pdi":
+        return None
+    most = _rounded(0.9 * p["theta_s"])
+    return Demand("its theta_r equals its theta_s", {"theta_r": (0, most)}, is_absolute=True)
+
+
 def air_entry_can_be_computed(model: Model) -> Demand | None:
     """Both simulators work from 1 − Se^(1/m), which rounds to 1 if (α h_e)^n is huge. Long before
     that the curve is Brooks and Corey's, whatever α is."""

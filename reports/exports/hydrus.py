@@ -27,6 +27,7 @@ TABLE_CHECKS = (
 )
 CHECKS = (
     *TABLE_CHECKS,
+    demands.has_water_to_lose,
     demands.air_entry_can_be_computed,
     demands.air_entry_survives_single_precision,
     demands.negative_l_can_be_computed,

@@ -29,6 +29,7 @@ _LIMITS = {
 TABLE_CHECKS = (demands.conducts, demands.keeps_conductivity(0.45))
 CHECKS = (
     *TABLE_CHECKS,
+    demands.has_water_to_lose,
     demands.within("SWAP", _LIMITS),
     demands.air_entry_can_be_computed,
     demands.negative_l_can_be_computed,

@@ -272,3 +272,13 @@ def test_an_air_entry_survives_hydrus_single_precision(db, cli):
     assert "air entry would be lost to rounding" in done.err
     _, _, ((theta_r, theta_s, alpha, n, *_),) = hydrus_block(done.out)
     assert n >= 1.05 and theta_r < theta_s and alpha >= 1e-4
+
+
+def test_points_that_never_fall_leave_the_simulator_some_water_to_move(db, cli):
+    points = {"suction_cm": [0, 10, 30, 60, 100, 200], "theta": np.linspace(0.449, 0.451, 6)}
+    matric.ingest_data(pd.DataFrame(points | {"ks_cm_day": 5}), dataset="flat", accept="all")
+    matric.fit_store(models="vg_mualem", no_prediction=True)
+    (layer,) = swap_layers(cli("export", "swap").out).itertuples()
+    assert layer.OSAT - layer.ORES > 0.001 and abs(layer.OSAT - 0.45) < 0.002
+    _, _, ((theta_r, theta_s, *_),) = hydrus_block(cli("export", "hydrus").out)
+    assert theta_s - theta_r > 0.001
