@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import sqlalchemy as sa
 
 from matric.hydraulics.flags import FLAGS
@@ -98,6 +99,8 @@ def _parts(connection: sa.Connection, soils: pd.DataFrame, best: pd.DataFrame) -
     reasons = best.set_index("fit_id").reason
     for _, soil_ids in soils.soil_id.groupby(readings):
         texts = soil_data(connection, soil_ids.tolist(), reasons)
+        # glibc would keep what each reading has freed, some 30 MB, and make no use of it.
+        pa.system_memory_pool().release_unused()
         for start in range(0, len(texts), SOILS_PER_PART):
             yield f"[{','.join(texts[start : start + SOILS_PER_PART])}]"
 
