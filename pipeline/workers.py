@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import copy_context
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
@@ -35,7 +36,8 @@ class _Threads:
     def fit(self, batch: Batch) -> Pending[Results]:
         from matric.pipeline.stages.fits.compute import compute
 
-        return self.fitting.submit(compute, batch)
+        # The context says whether the work has been cancelled.
+        return self.fitting.submit(copy_context().run, compute, batch)
 
     def predict(self, batch: SoilsToPredict) -> Pending[pd.DataFrame]:
         return self.predicting.submit(predict_batch, batch)

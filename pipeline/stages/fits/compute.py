@@ -13,6 +13,7 @@ from matric.fitting.fits import fit_table
 from matric.fitting.settings import Settings
 from matric.fitting.solve import Solver
 from matric.hydraulics.registry import definition_of
+from matric.pipeline.progress import stop_if_cancelled
 from matric.pipeline.stages.fits import rows
 from matric.pipeline.stages.fits.batch import KEY, Batch
 from matric.pipeline.stages.fits.rows import Columns, Rows
@@ -62,6 +63,7 @@ def _parts(batch: Batch) -> list[tuple[Columns, Columns]]:
         wanted = missing[missing.task == number]
         if wanted.empty:
             continue
+        stop_if_cancelled()
         try:
             found = _result(task, balancing if number in crowded else solver, study)
         except (ArithmeticError, ValueError, LookupError) as error:
