@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from matric.api.arrays import fit, fit_hysteresis, fit_many
     from matric.api.conversions import convert
+    from matric.api.exclusions import exclude, undo_exclusion
     from matric.api.figures import plot
     from matric.api.frames import fit_frame
     from matric.api.parameters import ingest_parameters, read_parameters
@@ -26,16 +27,18 @@ if TYPE_CHECKING:
     __version__: str
 
 __all__ = [
-    "Fit", "Hysteresis", "InputError", "MatricError", "Model", "Prediction", "convert", "export",
-    "fit", "fit_frame", "fit_hysteresis", "fit_many", "fit_store", "gardner_conductivity",
+    "Fit", "Hysteresis", "InputError", "MatricError", "Model", "Prediction", "convert", "exclude",
+    "export", "fit", "fit_frame", "fit_hysteresis", "fit_many", "fit_store", "gardner_conductivity",
     "infiltration", "ingest_data", "ingest_parameters", "learn", "load_model", "model", "plot",
     "polygon", "predict", "predict_many", "query", "read_parameters", "report", "run",
+    "undo_exclusion",
 ]  # fmt: skip
 
 # Each name is imported when it is first used, so that `matric sql` does not wait for the solver.
 _HOMES = {
     "api.arrays": ("fit", "fit_hysteresis", "fit_many"),
     "api.conversions": ("convert",),
+    "api.exclusions": ("exclude", "undo_exclusion"),
     "api.figures": ("plot",),
     "api.frames": ("fit_frame",),
     "api.parameters": ("ingest_parameters", "read_parameters"),

@@ -17,6 +17,7 @@ from matric.hydraulics.model import Model
 from matric.hydraulics.notebook import html_table
 
 _BANDED = {"theta": "theta", "conductivity": "log_conductivity"}
+NO_POINTS: tuple[Floats, Floats] = (np.empty(0), np.empty(0))
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Measured:
     k_by_suction: tuple[Floats, Floats]
     k_by_theta: tuple[Floats, Floats]
     is_synthetic: bool = False
+    left_out: "Measured | None" = None
+    """The points that the user has excluded from the fits."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -25,6 +25,16 @@ def attention(data: Snapshot, long: Mapping[str, LongTable]) -> Iterator[Finding
             "values were set aside or doubted on loading.",
         ),
         (
+            (data["exclusions"].status == "applied").sum(),
+            "#data",
+            "points were left out by a user.",
+        ),
+        (
+            (data["exclusions"].status == "unmatched").sum(),
+            "#data",
+            "exclusions no longer match a point, as their files have changed.",
+        ),
+        (
             data["datasets"].n_curves.sum() - len(best) if has_fits else 0,
             "soils.html#flag=no+recommendation",
             "curves have no recommended fit, for want of retention points or of a standard fit.",

@@ -17,12 +17,11 @@ import pandas as pd
 import pyarrow as pa
 import sqlalchemy as sa
 
-from matric.hydraulics.flags import FLAGS
 from matric.hydraulics.registry import MODELS, definition_of
 from matric.reports.javascript import equations_script
 from matric.reports.snapshot import CURVE, Snapshot
-from matric.reports.soil_data import FIELDS, soil_data
-from matric.schema import frames, predicted_curves
+from matric.reports.soil_data import legend, soil_data
+from matric.schema import frames
 
 SOILS_PER_PART = 60
 ROWS_AT_ONCE = 100_000
@@ -53,24 +52,8 @@ def write_browser_data(
         for number, part in enumerate(_parts(data.connection, soils, best))
     ]
     models = MODELS | {name: definition_of(name) for name in sorted(set(data.fit_counts.model))}
-    catalogue = {
-        "fields": FIELDS,
-        "predicted": {
-            "suctions": predicted_curves.SUCTIONS_CM,
-            "theta_steps": predicted_curves.THETA_STEPS,
-            "k_steps": predicted_curves.K_STEPS,
-        },
-        "curves": _coded(_curves(data.connection, soils, best, predictions)),
-        "parts": parts,
-        "flags": {flag.name: vars(flag) for flag in FLAGS},
-        "units": {
-            name: {p.name: p.unit for p in (*model.parameters, *model.conductivity_parameters)}
-            for name, model in models.items()
-        },
-        "formulas": {
-            name: f"{model.formula} ({model.reference})" for name, model in models.items()
-        },
-    }
+    curves = _coded(_curves(data.connection, soils, best, predictions))
+    catalogue = legend(models) | {"curves": curves, "parts": parts}
     text = json.dumps(catalogue, separators=(",", ":"), allow_nan=False)
     return [
         write(equations_script(models.values())),

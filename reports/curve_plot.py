@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 
 from matric.hydraulics import units
 from matric.hydraulics.arrays import Floats
+from matric.hydraulics.fitted import NO_POINTS
 from matric.hydraulics.flags import WILTING_POINT_CM
 from matric.reports import style
 from matric.reports.exports.result_units import RATE, THETA, Units
@@ -28,12 +29,13 @@ class Line:
     """Lines of one soil share their colour and their points."""
     points: tuple[Floats, Floats]
     band: Callable[[Floats], tuple[Floats, Floats]] | None = None
+    left_out: tuple[Floats, Floats] = NO_POINTS
 
 
 def draw(axes: Any, lines: Sequence[Line], quantity: str, shown: Units) -> None:
     """`quantity` is theta, conductivity or relative_conductivity."""
     soils = list(dict.fromkeys(line.soil for line in lines))
-    measured_cm = np.concatenate([line.points[0] for line in lines])
+    measured_cm = np.concatenate([h for line in lines for h, _ in (line.points, line.left_out)])
     if not all(line.points[0].size for line in lines):
         measured_cm = np.append(measured_cm, WILTING_POINT_CM)
     suction_cm, place = _suction_axis(axes, measured_cm, shown.suction)
@@ -62,6 +64,8 @@ def draw(axes: Any, lines: Sequence[Line], quantity: str, shown: Units) -> None:
         h, values = own[0].points
         if h.size:
             axes.plot(place(h), factor * values, label=None if soils[1:] else "measured", **marks)
+    for h, values in {line.soil: line.left_out for line in reversed(lines)}.values():
+        style.draw_left_out(axes, place(h), factor * values)
     axes.set_ylabel(title)
     _limit_values(axes, lines, suction_cm, factor, is_log=quantity != "theta")
     axes.legend(frameon=False)
@@ -79,7 +83,8 @@ def _limit_values(
     axes: Any, lines: Sequence[Line], suction_cm: Floats, factor: float, *, is_log: bool
 ) -> None:
     """A band of K can be of any width, and has no say."""
-    measured = factor * np.concatenate([line.points[1] for line in lines])
+    marked = [values for line in lines for _, values in (line.points, line.left_out)]
+    measured = factor * np.concatenate(marked)
     drawn = factor * np.concatenate([line.values(suction_cm) for line in lines])
     highest = max(drawn.max(), measured.max(initial=0))
     if is_log:

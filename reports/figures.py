@@ -152,8 +152,11 @@ def drainage(data: Snapshot) -> Figure | None:
             x, k = fits[objective].theta(h), fits[objective].conductivity(h)
             axes.plot(x, k, label=f"set {data_set}", **style.line(data_set - 1))
             ranges += np.interp([theta.min(), theta.max()], x[::-1], k[::-1]).tolist()
-        measured = data.measured(curve).k_by_theta
+        points = data.measured(curve)
+        measured = points.k_by_theta
         axes.plot(*measured, **style.POINTS, label="K given with the data")
+        if points.left_out:
+            style.draw_left_out(axes, *points.left_out.k_by_theta)
         span = measured[1] if measured[1].size else np.maximum(ranges, 1e-8)
         style.log_axis(axes, "y", (min(span) / 10, max(span) * 10))
         axes.set(xlim=(theta.min() - 0.01, theta.max() + 0.01))
@@ -175,12 +178,13 @@ def hysteresis(data: Snapshot) -> Figure | None:
     figure, panels = style.panels(len(rows))
     for axes, row in zip(panels, rows.to_dict("records"), strict=True):
         model = Hysteresis(**{name: row[name] for name in Hysteresis.__dataclass_fields__})
-        points = data.points_of(row["dataset"], row["code"])
-        points = points[
-            (points.setting == row["setting"])
-            & (points.kind == ("path" if row["has_path"] else "retention"))
-        ]
-        h = style.suction_axis(axes, points.suction_cm.to_numpy())
+        every = data.points_of(row["dataset"], row["code"])
+        every = every[every.setting == row["setting"]]
+        out = every[every.exclusion_id.notna() & (every.kind == "retention")]
+        kind = "path" if row["has_path"] else "retention"
+        points = every[every.exclusion_id.isna() & (every.kind == kind)]
+        h = style.suction_axis(axes, np.append(points.suction_cm, out.suction_cm))
+        style.draw_left_out(axes, out.suction_cm.to_numpy(), out.theta.to_numpy())
         for number, branch in enumerate(("drying", "wetting")):
             axes.plot(h, model.main(branch).theta(h), label=f"main {branch}", **style.line(number))  # type: ignore[arg-type]
             own = points[points.branch == branch]

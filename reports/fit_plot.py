@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from matric.hydraulics.arrays import Floats
 from matric.hydraulics.errors import InputError, unknown
-from matric.hydraulics.fitted import FittedModel, Measured
+from matric.hydraulics.fitted import NO_POINTS, FittedModel, Measured
 from matric.hydraulics.flags import WILTING_POINT_CM
 from matric.reports import style
 
@@ -76,11 +76,13 @@ def _or_usual(suction_cm: Floats) -> Floats:
 def draw_retention(
     axes: Any, points: Measured, lines: Sequence[tuple[FittedModel, dict[str, Any]]]
 ) -> None:
-    h = style.suction_axis(axes, _or_usual(points.retention[0]))
+    out = points.left_out.retention if points.left_out else NO_POINTS
+    h = style.suction_axis(axes, _or_usual(np.append(points.retention[0], out[0])))
     for fit, look in lines:
         axes.plot(h, fit.theta(h), **look)
     if points.retention[0].size:
         axes.plot(*points.retention, **style.POINTS, label="measured")
+    style.draw_left_out(axes, *out)
     axes.set(ylabel=style.THETA, ylim=axes.get_ylim())
     if len(lines) == 1 and lines[0][0].objective != "given":
         fit, look = lines[0]
@@ -92,19 +94,26 @@ def _draw_conductivity(
 ) -> None:
     is_by_theta = len(points.k_by_theta[0]) > len(points.k_by_suction[0])
     x, k = points.k_by_theta if is_by_theta else points.k_by_suction
-    h = np.geomspace(1e-3, 1e6, 400) if is_by_theta else style.suction_axis(axes, _or_usual(x))
+    out = NO_POINTS
+    if points.left_out:
+        out = points.left_out.k_by_theta if is_by_theta else points.left_out.k_by_suction
+    every_x, every_k = np.append(x, out[0]), np.append(k, out[1])
+    h = np.geomspace(1e-3, 1e6, 400)
+    if not is_by_theta:
+        h = style.suction_axis(axes, _or_usual(every_x))
     is_relative = any("ks" not in fit.parameters for fit, _ in lines)
     for fit, look in lines:
         with suppress(InputError):
             values = fit.relative_conductivity(h) if is_relative else fit.conductivity(h)
             axes.plot(fit.theta(h) if is_by_theta else h, values, **look)
     axes.plot(x, k, **style.POINTS)
+    style.draw_left_out(axes, *out)
     axes.set(
         ylabel="K/Ks (-)" if is_relative else "Conductivity K (cm/day)",
         **{"xlabel": style.THETA} if is_by_theta else {},
     )
-    if k.size:
-        style.log_axis(axes, "y", (k.min() / 30, k.max() * 30))
+    if every_k.size:
+        style.log_axis(axes, "y", (every_k.min() / 30, every_k.max() * 30))
     else:
         highest = axes.dataLim.ymax if axes.dataLim.ymax > 0 else 1
         style.log_axis(axes, "y", (highest * 1e-8, highest * 3))

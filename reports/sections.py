@@ -79,6 +79,13 @@ SECTIONS = (
                 is_open=False,
             ),
             Table(
+                "exclusions",
+                "Points left out",
+                "dataset, code, exclusion_id",
+                is_open=False,
+                hidden=("run_id",),
+            ),
+            Table(
                 "skip_summary",
                 "What was skipped, and why",
                 "dataset, objective, n_results DESC, reason",

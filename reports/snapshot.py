@@ -12,7 +12,7 @@ from matric.reports.intervals.tables import with_intervals
 from matric.reports.long_tables import LONG_VIEWS
 from matric.reports.publishers import publisher_comparison
 from matric.reports.sections import SECTIONS
-from matric.schema import frames
+from matric.schema import exclusions, frames
 from matric.schema.stored_fits import fitted_models, measured
 from matric.schema.views import pooling
 
@@ -48,8 +48,8 @@ class Snapshot:
         return fitted_models(rows, frames.read(self.connection, query))
 
     def points_of(self, dataset: str, code: str) -> pd.DataFrame:
-        query = "SELECT * FROM measurement_records WHERE soil_id = :soil_id ORDER BY position"
-        return frames.read(self.connection, query, soil_id=int(self._soil(dataset, code).soil_id))
+        """Those that were left out have an `exclusion_id`."""
+        return exclusions.with_left_out(self.connection, [int(self._soil(dataset, code).soil_id)])
 
     def measured(self, curve: Sequence[str]) -> Measured:
         dataset, code, setting, branch = curve

@@ -1,6 +1,6 @@
 """All that the soil browser shows of some soils, read from the store as JSON."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,18 +10,23 @@ import sqlalchemy as sa
 from pyarrow import compute
 
 from matric.hydraulics.bands import student_t
+from matric.hydraulics.definition import Definition
+from matric.hydraulics.flags import FLAGS
 from matric.reports import json_texts
 from matric.reports.json_texts import Texts
 from matric.schema import frames, predicted_curves
+from matric.schema.exclusions import UNDONE
 from matric.schema.results import among_soils
 
+_POINT = ["setting", "branch", "kind", "suction_cm", "theta", "k_cm_day", "k_relative"]
 FIELDS = {
     "soil": [
         "texture_recorded", "horizon", "depth_top_cm", "depth_bottom_cm", "bulk_density_g_cm3",
         "porosity", "porosity_source", "ks_cm_day", "sand_fraction", "silt_fraction",
         "clay_fraction", "citation", "organic_carbon_fraction",
     ],
-    "point": ["setting", "branch", "kind", "suction_cm", "theta", "k_cm_day", "k_relative"],
+    "point": _POINT,
+    "exclusion": [*_POINT, "exclusion_id", "reason", "status", "location"],
     "fit": [
         "setting", "branch", "model", "objective", "config", "status", "reason", "n_points",
         "rmse_theta", "rmse_log10_k", "aicc", "flags", "ks_source", "field_capacity",
@@ -45,6 +50,26 @@ FIELDS = {
 _DIGITS = {"value": 7, "std_error": 5, "suction_cm": 6, "theta": 6, "aicc": 5}
 _USUAL_DIGITS = 4
 """No more than the page can use."""
+
+
+def legend(models: Mapping[str, Definition]) -> dict[str, Any]:
+    """What a page needs in order to read `soil_data` with fits of these models."""
+    return {
+        "fields": FIELDS,
+        "predicted": {
+            "suctions": predicted_curves.SUCTIONS_CM,
+            "theta_steps": predicted_curves.THETA_STEPS,
+            "k_steps": predicted_curves.K_STEPS,
+        },
+        "flags": {flag.name: vars(flag) for flag in FLAGS},
+        "units": {
+            name: {p.name: p.unit for p in (*model.parameters, *model.conductivity_parameters)}
+            for name, model in models.items()
+        },
+        "formulas": {
+            name: f"{model.formula} ({model.reference})" for name, model in models.items()
+        },
+    }
 
 
 def soil_data(
@@ -76,6 +101,10 @@ def soil_data(
         f"""SELECT soil_id, location, message FROM data_issues JOIN soils USING (dataset, code)
         WHERE {these} ORDER BY source, location"""
     )
+    excluded = read(
+        f"""SELECT soil_id, e.* FROM exclusion_records e JOIN soils USING (dataset, code)
+        WHERE status <> '{UNDONE}' AND {these} ORDER BY exclusion_id"""
+    )
     predictions = read(
         f"""SELECT soil_id, {", ".join(f"p.{name}" for name in FIELDS["prediction"])}
         FROM prediction_inputs JOIN prediction_records p USING (evidence_hash)
@@ -98,6 +127,7 @@ def soil_data(
         "properties": _rows(soils, FIELDS["soil"]),
         "sources": by_soil(files, _rows(files, ["source", "sha256"])),
         "points": by_soil(points, _rows(points, FIELDS["point"])),
+        "exclusions": by_soil(excluded, _rows(excluded, FIELDS["exclusion"])),
         "fits": by_soil(fits, _fit_rows(fits.assign(why=why.array), parameters)),
         "issues": by_soil(issues, _rows(issues, ["location", "message"])),
         "prediction": by_soil(predictions, _rows(predictions, FIELDS["prediction"])),

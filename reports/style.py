@@ -26,6 +26,7 @@ POINTS: dict[str, Any] = {
     "mec": "black",
     "mew": 0.8,
 }
+LEFT_OUT: dict[str, Any] = {"ls": "", "marker": "x", "ms": 5, "mec": "#B3261E", "mew": 1.1}
 _SETTINGS: Any = {
     "font.size": 8.5,
     "axes.titlesize": 9,
@@ -49,6 +50,12 @@ def styled() -> Iterator[None]:
 
 def line(number: int) -> dict[str, Any]:
     return {"color": COLOURS[number % len(COLOURS)], "ls": DASHES[number % len(DASHES)]}
+
+
+def draw_left_out(axes: Any, x: Floats, y: Floats) -> None:
+    if len(x):
+        is_named = "left out" in axes.get_legend_handles_labels()[1]
+        axes.plot(x, y, **LEFT_OUT, label=None if is_named else "left out", zorder=3)
 
 
 def panels(count: int, columns: int = 3, figure: Figure | None = None) -> tuple[Figure, list[Any]]:

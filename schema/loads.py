@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from matric.schema import changes, frames, ledger, ownership, showing, tables
+from matric.schema import changes, exclusions, frames, ledger, ownership, showing, tables
 from matric.schema.ledger import RESERVE, USED, StoredLoad
 from matric.schema.ownership import Arrival, Change, Claim, Settlement
 from matric.schema.records import NO_FILE, PROPERTIES, Load
@@ -34,6 +34,8 @@ class Saved:
     """Soils of the loaded files that were in the views before."""
     n_disagreements: int = 0
     """Properties that two files of a soil give differently."""
+    unmatched: list[str] = field(default_factory=list)
+    """The loaded soils that no longer have a point that was left out."""
 
 
 @dataclass
@@ -156,6 +158,7 @@ def _carry_out(connection: sa.Connection, plan: _Plan, dataset: str, run_id: int
     _update_standings(connection, plan, used)
     _insert(connection, settlement.accepted, used, run_id)
     saved.n_disagreements = showing.show(connection, dataset, touched, run_id)
+    saved.unmatched = sorted(touched & exclusions.unmatched_soils(connection, dataset))
     after = _data_hashes(connection, dataset, touched)
     known = after[ledger.is_among(after.index, before.index.tolist())]
     saved.n_new, saved.n_known = len(after) - len(known), len(known)
@@ -230,9 +233,9 @@ def _move(connection: sa.Connection, earlier: StoredLoad, load: Load) -> None:
         tables.load_records.update().where(this).values(read_options=load.read_options)
     )
     names = {digest: name for name, digest in load.files.items()}
-    of_its_soils = """soil_id IN (SELECT s.soil_id FROM soil_records s JOIN load_records l
-        USING (load_id) WHERE l.dataset = :dataset
-        AND s.code IN (SELECT code FROM soil_records WHERE load_id = :load_id))"""
+    has_its_code = "code IN (SELECT code FROM soil_records WHERE load_id = :load_id)"
+    of_its_soils = f"""soil_id IN (SELECT s.soil_id FROM soil_records s JOIN load_records l
+        USING (load_id) WHERE l.dataset = :dataset AND s.{has_its_code})"""
     for old, digest in earlier.files.items():
         new = next(iter(load.files)) if len(earlier.files) == 1 else names.get(digest, old)
         values = {"old": old, "new": new, "load_id": earlier.load_id, "dataset": earlier.dataset}
@@ -240,6 +243,7 @@ def _move(connection: sa.Connection, earlier: StoredLoad, load: Load) -> None:
             ("file_records", "load_id = :load_id"),
             ("issue_records", "load_id = :load_id"),
             ("measurement_records", of_its_soils),
+            ("exclusion_records", f"dataset = :dataset AND {has_its_code}"),
         ):
             if new != old:
                 rename = f"UPDATE {table} SET source = :new WHERE source = :old AND {rows}"

@@ -12,7 +12,7 @@ import pandas as pd
 import sqlalchemy as sa
 
 from matric.hydraulics.errors import unknown
-from matric.schema import changes, frames, ledger, predictions, tables
+from matric.schema import changes, exclusions, frames, ledger, predictions, tables
 from matric.schema.ownership import Change
 from matric.schema.runs import Run
 from matric.schema.store import Store
@@ -76,7 +76,7 @@ def _spent_predictions(connection: sa.Connection, among: set[int] | None) -> lis
 
 
 def remove(run: Run, dataset: str, codes: Sequence[str] = ()) -> History:
-    """Delete a dataset, or some of its soils, with the fits, predictions and history."""
+    """Delete a dataset, or some of its soils, with all their results, exclusions and history."""
     with run.store.reading() as connection:
         _versions(connection, dataset, codes)
     run_id = run.id
@@ -84,6 +84,7 @@ def remove(run: Run, dataset: str, codes: Sequence[str] = ()) -> History:
         versions = _versions(connection, dataset, codes)
         ledger.set_soils(connection, versions.soil_id, "is_current = false, standing = NULL")
         ledger.update_current_loads(connection)
+        exclusions.delete(connection, dataset, codes)
         if codes:
             last = versions.drop_duplicates("code", keep="last")[["code", "origin"]].to_numpy()
             made = [Change(changes.REMOVED_BY_USER, *soil) for soil in last]

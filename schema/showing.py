@@ -1,17 +1,19 @@
 """Putting soils in the views, from the claims that are in use.
 
-A soil that one file holds is shown as that file's record. One that several hold gets a joined copy,
-so that everything downstream finds a whole soil under one identifier.
+A soil that one file holds is shown as that file's record. One that several hold, or of which a
+point is left out, gets a joined copy. So everything downstream finds a soil under one identifier,
+with just the points that count.
 """
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from matric.schema import frames, given_errors, ledger, tables
+from matric.schema import exclusions, frames, given_errors, ledger, tables
 from matric.schema.joining import join
 from matric.schema.records import PARAMETERS, PROPERTIES, Records, data_hashes
 
@@ -76,11 +78,15 @@ def show(connection: sa.Connection, dataset: str, codes: Collection[str], run_id
     )
     claims = claims[ledger.is_among(claims.code, codes)]
     claims = claims[ledger.is_among(claims.code, claims.code[claims.format != PROPERTIES].tolist())]
-    is_shared = claims.code.duplicated(keep=False)
-    ledger.set_soils(connection, claims.soil_id[~is_shared], "is_current = true")
+    excluded = exclusions.standing(connection, dataset)
+    excluded = excluded[ledger.is_among(excluded.code, codes)]
+    exclusions.set_status(connection, excluded.exclusion_id, exclusions.UNMATCHED)
+    needs_copy = claims.code.duplicated(keep=False) | claims.code.isin(excluded.code)
+    ledger.set_soils(connection, claims.soil_id[~needs_copy], "is_current = true")
     disagreements = 0
-    if is_shared.any():
-        disagreements = _insert_joined(connection, dataset, claims.soil_id[is_shared], run_id)
+    if needs_copy.any():
+        soil_ids = claims.soil_id[needs_copy]
+        disagreements = _insert_joined(connection, dataset, soil_ids, excluded, run_id)
     connection.execute(
         sa.text(
             f"""UPDATE soil_records SET standing = NULL WHERE standing = '{ledger.LOST}'
@@ -101,7 +107,11 @@ def _read(connection: sa.Connection, table: str, soil_ids: Collection[int]) -> p
 
 
 def _insert_joined(
-    connection: sa.Connection, dataset: str, soil_ids: Collection[int], run_id: int
+    connection: sa.Connection,
+    dataset: str,
+    soil_ids: Collection[int],
+    excluded: pd.DataFrame,
+    run_id: int,
 ) -> int:
     points = _read(connection, "measurement_records", soil_ids)
     with_theta = set(points.soil_id[points.kind == "retention"])
@@ -117,6 +127,8 @@ def _insert_joined(
             pd.DataFrame(),
         )
     )
+    kept = exclusions.apply(connection, excluded, joined.measurements)
+    joined = replace(joined, measurements=kept)
     # A joined soil is filed under a load of its own, which stands for that of its main file.
     main = soils.drop_duplicates("code").set_index("code").loc[joined.soils.code]
     loads = main.drop_duplicates("load_id").rename(columns={"load_id": "main_load_id"})

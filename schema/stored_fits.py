@@ -48,7 +48,15 @@ def with_measured_ks(fit: FittedModel, ks_cm_day: float) -> FittedModel:
 
 
 def measured(points: pd.DataFrame, ks_cm_day: float, *, is_synthetic: bool) -> Measured:
-    """One curve's rows of `measurement_records`. A relative K stays so if Ks is unknown."""
+    """One curve's rows of `measurement_records`, or of `exclusions.with_left_out`. A relative K
+    stays so if Ks is unknown."""
+    if "exclusion_id" in points:
+        is_out, points = points.exclusion_id.notna(), points.drop(columns="exclusion_id")
+        kept, out = (
+            measured(rows, ks_cm_day, is_synthetic=is_synthetic)
+            for rows in (points[~is_out], points[is_out])
+        )
+        return replace(kept, left_out=out if is_out.any() else None)
     k = points.k_cm_day.fillna(points.k_relative * (1 if pd.isna(ks_cm_day) else ks_cm_day))
 
     def pairs(kind: str, x: "pd.Series[float]", y: "pd.Series[float]") -> tuple[Floats, Floats]:

@@ -8,7 +8,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy import Boolean, CheckConstraint, Column, Double, ForeignKey, Table, Text
 
-REVISION = "0004"
+REVISION = "0005"
 """The newest migration. Revisions are numbered, so a store can be placed without Alembic."""
 
 metadata = sa.MetaData()
@@ -167,6 +167,20 @@ measurement_records = Table(
         " OR kind = 'drainage' AND theta + depth_cm + time_day IS NOT NULL"
     ),
     info={"description": "Every measurement of every version of a soil."},
+)
+
+exclusion_records = Table(
+    "exclusion_records",
+    metadata,
+    _key("exclusion_id"),
+    _link("run_records", "run_id"),
+    *_required(Text, "dataset", "code", "kind", "setting", "branch"),
+    *_optional(Double, "suction_cm", "theta", "k_cm_day", "k_relative", "diffusivity_cm2_day"),
+    *_optional(Double, "depth_cm", "time_day"),
+    *_required(Text, "reason", "status", "source", "location"),
+    _one_of("status", "applied", "unmatched", "undone"),
+    CheckConstraint("reason <> ''"),
+    info={"description": "Every point that a user has left out, known by its values."},
 )
 
 result_records = Table(

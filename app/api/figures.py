@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from matric.api.options import listed
 from matric.hydraulics.errors import InputError, unknown
-from matric.hydraulics.fitted import FittedModel
+from matric.hydraulics.fitted import NO_POINTS, FittedModel, Measured
 from matric.hydraulics.model import Model
 from matric.prediction import Prediction
 from matric.reports import style
@@ -22,8 +22,14 @@ from matric.reports.fit_plot import check_image_name
 
 _Curve = Model | Prediction
 _QUANTITIES = ("theta", "conductivity")
-_NO_POINTS = (np.empty(0), np.empty(0))
 _COLUMN_INCHES = (4.8, 3.4)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StoredPrediction(Prediction):
+    """With the points of its soil that it does not rest on, as the user has left them out."""
+
+    left_out: Measured | None
 
 
 def plot(
@@ -103,17 +109,22 @@ def _kind_of_conductivity(labelled: list[tuple[str, _Curve]]) -> str:
 
 
 def _line(label: str, curve: _Curve, quantity: str) -> Line:
-    retention, flow, is_synthetic = _NO_POINTS, _NO_POINTS, False
+    retention, flow, is_synthetic = NO_POINTS, NO_POINTS, False
     band: Callable[..., Any] | None = None
+    left_out = curve.left_out if isinstance(curve, StoredPrediction) else None
     if isinstance(curve, Prediction):
         retention, flow = curve.evidence.retention, curve.evidence.k_by_suction
         band = curve.interval
     elif isinstance(curve, FittedModel) and curve._points:
         points = curve._points()
         retention, flow, is_synthetic = points.retention, points.k_by_suction, points.is_synthetic
+        left_out = points.left_out
         # The band of a K that was not fitted would leave out nearly all of its error.
         if quantity == "theta" or curve.ks_source == "fitted":
             band = curve.band
+    crossed = NO_POINTS
+    if left_out:
+        crossed = left_out.retention if quantity == "theta" else left_out.k_by_suction
     # The same water contents, in whatever order, are the same soil.
     soil = np.sort(retention[1]).tobytes() if retention[1].size else id(curve)
     return Line(
@@ -122,4 +133,5 @@ def _line(label: str, curve: _Curve, quantity: str) -> Line:
         soil,
         retention if quantity == "theta" else flow,
         partial(band, of=quantity) if band else None,
+        crossed,
     )

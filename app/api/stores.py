@@ -132,16 +132,15 @@ def load_model(
     """
     from matric.api.results import Fit
     from matric.hydraulics.errors import InputError
-    from matric.schema import frames
+    from matric.schema import exclusions
     from matric.schema.chosen_fits import choose_fits
     from matric.schema.stored_fits import measured
 
     with Store(db).open_existing().reading() as connection:
         rows, (found,) = choose_fits(connection, soils=[str(soil)], model=model, **choice)
         (row,) = rows.to_dict("records")
-        curve = {name: row[name] for name in ("soil_id", "setting", "branch")}
-        own = " AND ".join(f"{name} = :{name}" for name in curve)
-        points = frames.read(connection, f"SELECT * FROM measurement_records WHERE {own}", **curve)
+        points = exclusions.with_left_out(connection, [row["soil_id"]])
+    points = points[(points.setting == row["setting"]) & (points.branch == row["branch"])]
     if found.status != "ok":
         raise InputError(
             f"The {found.name} fit of soil {soil!r} was {found.status}: {found.reason}."

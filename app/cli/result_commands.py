@@ -161,7 +161,7 @@ def plot(
     **options: Any,
 ) -> None:
     """Draw several soils or models in one figure."""
-    from matric.cli.plot import plot_store
+    from matric.api.store_figures import plot_store
 
     plot_store(out, parsed(options))
     print(f"Wrote {out}")

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from matric.cli import options as o
-from matric.cli.options import examples, with_options
+from matric.cli.options import examples, option, with_options
 from matric.cli.output import as_table
-from matric.hydraulics.errors import unknown
+from matric.hydraulics.errors import InputError, unknown
 from matric.pipeline.progress import counted, printable
 
 if TYPE_CHECKING:
@@ -61,6 +61,54 @@ def remove(dataset: Annotated[str, typer.Argument(metavar="DATASET")], **options
         if codes:
             run.message = f"Removed {changes.named_soils(codes)}. {run.message}"
         print(printable(f"{run.message} (run {run.id})"))
+
+
+_POINT: o.Group = {
+    "soil": option(str, "--soil", "CODE", "The soil that has the point."),
+    "reason": option(str, "--reason", "TEXT", "Why it is left out."),
+    "suction": option(float, "--suction", "VALUE", "The point's suction, to 1%."),
+    "suction_unit": option(str, "--suction-unit", "UNIT", "Of --suction. Default: cm."),
+    "theta": option(float, "--theta", "FRACTION", "Its water content."),
+    "k_cm_day": option(float, "--k", "CM_DAY", "Its conductivity."),
+    "row": option(int, "--row", "N", "Its row in the file."),
+    "kind": option(
+        str,
+        "--kind",
+        "KIND",
+        "retention, conductivity, diffusivity or drainage. Default: retention, unless --k.",
+    ),
+    "setting": option(str, "--setting", "SETTING", "lab or field."),
+    "branch": option(str, "--branch", "BRANCH", "drying or wetting."),
+}
+
+
+@app.command(
+    epilog=examples(
+        'exclude --soil A1 --suction 33 --suction-unit kPa --reason "the plate leaked"',
+        "exclude --list",
+        "exclude --undo 3",
+    )
+)
+@with_options(o.STORE, o.DATASET, _POINT)
+def exclude(
+    only_lists: Annotated[bool, typer.Option("--list", help="List the exclusions.")] = False,
+    undone: Annotated[
+        int | None, typer.Option("--undo", metavar="N", help="Let this one's point count again.")
+    ] = None,
+    **options: Any,
+) -> None:
+    """Leave a point out of a soil's fits, and fit it again. Its file is not changed."""
+    from matric.cli import exclude
+
+    given = o.parsed(options)
+    if only_lists and undone is None and given.keys() <= {"db", "dataset", "soil"}:
+        exclude.list_exclusions(options["db"], options["dataset"], options["soil"])
+    elif undone is not None and not only_lists and given.keys() <= {"db"}:
+        exclude.undo(undone, options["db"])
+    elif only_lists or undone is not None:
+        raise InputError("Do one at a time: --list, --undo N, or a point with its --reason.")
+    else:
+        exclude.leave_out(given)
 
 
 @app.command(epilog=examples("prune --dry-run", "prune"))

@@ -20,9 +20,9 @@ _MEASURED = ("soils", "retention_points", "conductivity_points")
 _GIVEN = ("given_parameters", "given_comparison")
 _FITTED = (
     "best_fits", "fits", "fit_parameters", *_MEASURED, "ssq_comparison", "texture_statistics",
-    "data_issues", "predictions", *_GIVEN,
+    "data_issues", "predictions", *_GIVEN, "exclusions",
 )  # fmt: skip
-_PREDICTED = ("predictions", "predicted_curves", *_MEASURED, "data_issues")
+_PREDICTED = ("predictions", "predicted_curves", *_MEASURED, "data_issues", "exclusions")
 _ALL = (*_FITTED, "predicted_curves")
 """With 32 rows for each soil the curves soon overfill a sheet, so Excel has them on request."""
 _WITH_FITS = ("best_fits", "fits", "fit_parameters", "soils")
@@ -147,7 +147,8 @@ def _legend(sheets: Mapping[str, _Sheet]) -> pd.DataFrame:
 
 def write_workbook(store: Store, options: ExportOptions, out: Path) -> None:
     sheets = _sheets(store, options, _PREDICTED if options.predicted else _FITTED)
-    sheets = {view: one for view, one in sheets.items() if view not in _GIVEN or len(one.rows)}
+    unusual = (*_GIVEN, "exclusions")
+    sheets = {view: one for view, one in sheets.items() if view not in unusual or len(one.rows)}
     tables = {view: sheet.rows for view, sheet in sheets.items()} | {_LEGEND: _legend(sheets)}
     out.parent.mkdir(parents=True, exist_ok=True)
     write_excel(tables, out, {view: sheet.units for view, sheet in sheets.items()})

@@ -51,23 +51,32 @@ function suctionAxis(suctions) {
   };
 }
 
+const cross = (x, y) => svg("path", { class: "left-out", d: `M${x - 4} ${y - 4}l8 8m0 -8l-8 8`, stroke: "#B3261E", "stroke-width": 1.8 });
+
 // A layer is {points, look} with `kind` "line", "band", "dots", or "spans" for ranges of x to grey.
+// A dot may have a third value, its measurement. If the layer has `onPick`, such dots can be clicked.
 function plot(name, xAxis, yAxis, layers) {
   const [left, top, width, height] = [62, 8, 330, 215];
   const x = (value) => left + width * xAxis.place(value);
   const y = (value) => top + height * (1 - Math.max(-20, Math.min(20, yAxis.place(value))));
-  const drawn = layers.map(({ kind, points, look }) => {
+  const drawn = layers.map(({ kind, points, look, onPick }) => {
     if (kind === "spans") {
       const clipped = (value) => (value > 0 ? Math.min(x(value), left + width) : left);
       return points.map(([start, end]) => svg("rect", {
         class: "unmeasured", x: clipped(start), width: clipped(end) - clipped(start), y: top, height }));
     }
-    const places = points.map(([a, b]) => [x(a), y(b)]).filter((place) => place.every(Number.isFinite));
+    const places = points.map(([a, b, point]) => ({ cx: x(a), cy: y(b), point }))
+      .filter(({ cx, cy }) => Number.isFinite(cx + cy));
     if (kind === "dots") {
       const dot = { r: places.length > 80 ? 2 : 3, fill: "white", stroke: look?.stroke ?? "black" };
-      return places.map(([cx, cy]) => svg("circle", { cx, cy, ...dot }));
+      return places.map(({ cx, cy, point }) => {
+        const mark = point?.exclusion_id ? cross(cx, cy) : svg("circle", { cx, cy, ...dot });
+        if (!onPick || !point) return mark;
+        const target = svg("circle", { cx, cy, r: 2.5 * dot.r, class: "target" });
+        return svg("g", { class: "pickable", onclick: () => onPick(point) }, target, mark);
+      });
     }
-    const shape = { points: places.map((place) => place.map((v) => v.toFixed(1))).join(" ") };
+    const shape = { points: places.map(({ cx, cy }) => `${cx.toFixed(1)},${cy.toFixed(1)}`).join(" ") };
     return kind === "band"
       ? svg("polygon", { ...shape, class: look.class, fill: look.stroke, opacity: 0.15 })
       : svg("polyline", { ...shape, fill: "none", "stroke-width": 1.8, ...look });

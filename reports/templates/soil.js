@@ -26,8 +26,11 @@ function readSoil(catalogue, part, curve) {
   const isOwn = ({ setting, branch }) => setting === curve.setting && branch === curve.branch;
   const properties = record(fields.soil, soil.properties);
   const everyPoint = soil.points.map((row) => record(fields.point, row));
-  for (const point of everyPoint) point.k = point.k_cm_day ?? point.k_relative * (properties.ks_cm_day ?? 1);
-  const points = everyPoint.filter(isOwn);
+  const exclusions = soil.exclusions.map((row) => record(fields.exclusion, row));
+  for (const point of [...everyPoint, ...exclusions]) {
+    point.k = point.k_cm_day ?? point.k_relative * (properties.ks_cm_day ?? 1);
+  }
+  const points = [...everyPoint, ...exclusions.filter(({ status }) => status === "applied")].filter(isOwn);
   const fits = soil.fits.map((row) => record(fields.fit, row)).filter(isOwn).map((fit) => {
     fit.parameters = fit.parameters.map((own) => record(fields.parameter, own));
     fit.values = Object.fromEntries(fit.parameters.map(({ name, value }) => [name, value]));
@@ -35,7 +38,8 @@ function readSoil(catalogue, part, curve) {
       .filter(Boolean).join(" · ");
     return fit;
   });
-  return { ...soil, properties, points, fits, prediction: readPrediction(catalogue, soil.prediction, everyPoint, curve) };
+  const prediction = readPrediction(catalogue, soil.prediction, everyPoint, curve);
+  return { ...soil, properties, points, exclusions, fits, prediction };
 }
 
 const logOf = (h) => (h > 0 ? Math.log(h) : -1e6);
@@ -70,11 +74,12 @@ function layersOf(fit, curve, samples, { hasBand, shown = (value) => value }) {
 
 const column = (rows, i) => rows.map((row) => row[i]);
 const hasK = (fit) => !["retention", "power_regression"].includes(fit.objective);
-const dots = (rows, look) => ({ kind: "dots", points: rows, look });
+const dots = (rows, { look, onPick } = {}) => ({ kind: "dots", points: rows, look, onPick });
 
-// `shown` has the chosen fits, the prediction if it is to be drawn, and whether bands are.
+// `shown` has the chosen fits, the prediction if it is to be drawn, whether bands are, and perhaps
+// `onPick`, which is given the point that is clicked.
 function plots({ points, properties }, shown) {
-  const pairs = (kind, x, y) => points.filter((p) => p.kind === kind && p[x] != null).map((p) => [p[x], p[y]]);
+  const pairs = (kind, x, y) => points.filter((p) => p.kind === kind && p[x] != null).map((p) => [p[x], p[y], p]);
   const retention = pairs("retention", "suction_cm", "theta");
   const [bySuction, byTheta] = [pairs("conductivity", "suction_cm", "k"), pairs("conductivity", "theta", "k")];
   const isRelative = properties.ks_cm_day == null && points.every((p) => p.k_cm_day == null) &&
@@ -87,39 +92,40 @@ function plots({ points, properties }, shown) {
     (retention.length > 0 || shown.prediction) && retentionPlot(retention, shown),
     (bySuction.length > 0 || measuredFlow.prediction) && conductivityPlot("Conductivity by suction", bySuction, measuredFlow),
     isRelative && shown.prediction && conductivityPlot("Predicted conductivity", [], { ...flow, fits: [] }),
-    hasFits && residualPlot(retention, shown.fits),
+    hasFits && residualPlot(retention, shown),
     byTheta.length > 0 && conductivityByThetaPlot(byTheta, measuredFlow),
     hasFits && poreSizes(shown.fits, column(retention, 0)),
   ].filter(Boolean);
 }
 
-function retentionPlot(points, { fits, prediction, hasBand }) {
+function retentionPlot(points, { fits, prediction, hasBand, onPick }) {
   const axis = suctionAxis(column([...points, ...(prediction?.theta.middle ?? [])], 0));
   const ends = fits.flatMap((fit) => [thetaOf(fit, 0), thetaOf(fit, axis.samples.at(-1))]);
   const values = [...column(points, 1), ...ends, ...(prediction ? bandValues(prediction.theta) : [])];
   return plot("Retention", axis, linearAxis(THETA, values), [
     ...predictedRetention(prediction, hasBand),
     ...fits.flatMap((fit) => layersOf(fit, thetaOf, axis.samples, { hasBand })),
-    dots(points)]);
+    dots(points, { onPick })]);
 }
 
-function residualPlot(points, fits) {
-  const residuals = fits.map((fit) => dots(points.map(([h, theta]) => [h, theta - thetaOf(fit, h)]), fit.look));
+function residualPlot(points, { fits, onPick }) {
+  const residuals = fits.map((fit) =>
+    dots(points.map(([h, theta, point]) => [h, theta - thetaOf(fit, h), point]), { look: fit.look, onPick }));
   const sizes = residuals.flatMap((layer) => column(layer.points, 1));
   return plot("Residuals", suctionAxis(column(points, 0)),
     linearAxis("Measured − fitted θ (cm³/cm³)", [-1e-3, 1e-3, ...sizes]), residuals);
 }
 
-function conductivityPlot(name, points, { fits, prediction, hasBand, label }) {
+function conductivityPlot(name, points, { fits, prediction, hasBand, label, onPick }) {
   const axis = suctionAxis([...column(points, 0), ...(prediction ? [1, WILTING_POINT_CM] : [])]);
   const values = [...column(points, 1), ...(prediction ? bandValues(prediction.k, WILTING_POINT_CM) : [])];
   return plot(name, axis, logAxis(label, values), [
     ...predictedConductivity(prediction, hasBand),
     ...fits.flatMap((fit) => layersOf(fit, logKOf, axis.samples, { hasBand, shown: Math.exp })),
-    dots(points)]);
+    dots(points, { onPick })]);
 }
 
-function conductivityByThetaPlot(points, { fits, prediction, label }) {
+function conductivityByThetaPlot(points, { fits, prediction, label, onPick }) {
   const { samples } = suctionAxis([0.01, 1e6]);
   const curves = fits.map((fit) => (
     { kind: "line", look: fit.look, points: samples.map((h) => [thetaOf(fit, h), Math.exp(logKOf(fit, h))]) }));
@@ -128,7 +134,7 @@ function conductivityByThetaPlot(points, { fits, prediction, label }) {
     curves.unshift({ kind: "line", look: PREDICTED, points: along });
   }
   return plot("Conductivity by water content", linearAxis(THETA, column(points, 0)),
-    logAxis(label, column(points, 1)), [...curves, dots(points)]);
+    logAxis(label, column(points, 1)), [...curves, dots(points, { onPick })]);
 }
 
 function poreSizes(chosen, suctions) {
@@ -183,7 +189,27 @@ function describe(curve, p) {
   ].filter(Boolean).join(" · ");
 }
 
-function soilView(catalogue, part, curve) {
+function pointInWords(point) {
+  return [
+    point.suction_cm != null && `suction ${figures(point.suction_cm, 4)} cm`,
+    point.theta != null && `θ ${figures(point.theta, 4)}`,
+    point.kind === "conductivity" && `K ${figures(point.k)}`,
+    !["retention", "conductivity"].includes(point.kind) && point.kind,
+  ].filter(Boolean).join(", ");
+}
+
+function exclusionList(exclusions, onUndo) {
+  const item = (one) => html("li", {},
+    `${pointInWords(one)} (${nameOf(one)}, ${one.location}): ${one.reason}`,
+    one.status !== "applied" && html("strong", {}, " The file no longer has this point."), " ",
+    onUndo && html("button", { "aria-label": `Undo: ${pointInWords(one)}`, onclick: () => onUndo(one) }, "Undo"));
+  return exclusions.length > 0 && html("div", { id: "exclusions" },
+    html("h2", {}, "Points left out"), html("ul", {}, exclusions.map(item)));
+}
+
+// `tools` are the workbench's: `onPick` and `onUndo` for points, `labels`, a set that remembers which
+// fits are shown, `framed` to wrap each plot, and `below` to go under the plots.
+function soilView(catalogue, part, curve, tools = {}) {
   const soil = readSoil(catalogue, part, curve);
   const rank = (fit) => (fit.objective === "retention" ? 0 : 1);
   const usable = soil.fits.filter((fit) => fit.status === "ok").sort((a, b) =>
@@ -191,7 +217,8 @@ function soilView(catalogue, part, curve) {
   const skipped = soil.fits.filter((fit) => fit.status !== "ok");
   const best = usable.find((fit) => fit.why);
   const joint = usable.find((fit) => fit.objective === "joint" && fit.model === "vg_mualem");
-  const chosen = new Set([best ?? usable[0], joint].filter(Boolean));
+  const remembered = usable.filter((fit) => tools.labels?.has(fit.label));
+  const chosen = new Set(remembered.length ? remembered : [best ?? usable[0], joint].filter(Boolean));
   const [drawn, tables] = [html("div", { class: "plots" }), html("div", { class: "parameters" })];
   const band = html("input", { type: "checkbox", id: "band", checked: "", onchange: redraw });
   const isPredicted = soil.prediction?.status === "ok";
@@ -202,7 +229,10 @@ function soilView(catalogue, part, curve) {
       fit.look = { stroke: COLOURS[i % COLOURS.length], "stroke-dasharray": DASHES[i % DASHES.length] };
     });
     const prediction = predicted.checked ? soil.prediction : null;
-    drawn.replaceChildren(...plots(soil, { fits: [...chosen], prediction, hasBand: band.checked }));
+    const shown = { fits: [...chosen], prediction, hasBand: band.checked, onPick: tools.onPick };
+    drawn.replaceChildren(...plots(soil, shown).map(tools.framed ?? ((one) => one)));
+    tools.labels?.clear();
+    for (const fit of chosen) tools.labels?.add(fit.label);
     tables.replaceChildren(...[...chosen].map((fit) => parameterTable(catalogue, fit)));
     legend.replaceChildren(...[...chosen].map((fit) => html("span", {}, swatch(fit.look), `${fit.label}\u2003`)));
   }
@@ -229,8 +259,11 @@ function soilView(catalogue, part, curve) {
     predictionNote(soil.prediction, curve),
     html("p", { class: "quiet" }, legend,
       isPredicted && html("label", {}, predicted, " ", swatch(PREDICTED), "prediction, on grey where nothing was measured\u2003"),
+      soil.points.some((point) => point.exclusion_id) && [svg("svg", { width: 14, height: 10 }, cross(5, 5)), "left out\u2003"],
       html("label", {}, band, " 95% bands")),
     drawn,
+    tools.below?.(soil),
+    exclusionList(soil.exclusions, tools.onUndo),
     tables,
     usable.length > 0 && [html("h2", {}, "Fits"), html("div", { class: "scroll" },
       html("table", { class: "sortable", id: "fits" },

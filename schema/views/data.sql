@@ -83,6 +83,13 @@ SELECT s.dataset, s.code, m.setting, m.branch, m.position, m.suction_cm, m.theta
     m.location, m.method
 FROM soils s JOIN measurement_records m USING (soil_id) WHERE m.kind = 'path';
 
+-- view exclusions: The points that users have left out. While its status is 'applied', such a point
+-- is in no other view, and no fit or prediction uses it.
+SELECT e.exclusion_id, e.dataset, e.code, e.setting, e.branch, e.kind, e.suction_cm, e.theta,
+    e.k_cm_day, e.k_relative, e.diffusivity_cm2_day, e.depth_cm, e.time_day, e.reason, e.status,
+    e.source, e.location, e.run_id, r.started_at
+FROM exclusion_records e JOIN run_records r USING (run_id);
+
 -- view curves: One row per soil, setting and branch that has measurements.
 SELECT s.dataset, s.code, m.setting, m.branch,
     count(*) FILTER (WHERE m.kind = 'retention') AS n_retention,

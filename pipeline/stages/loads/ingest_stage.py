@@ -61,6 +61,12 @@ def _tell(saved: loads.Saved) -> None:
             f"  warning: {origin} was last read with `{Remedy(dropped)}`. It is now read "
             "otherwise, and its soils have changed."
         )
+    if saved.unmatched:
+        say(
+            f"  warning: a point that was left out of {changes.named_soils(saved.unmatched)} is no "
+            "longer there with the same values, so nothing is left out in its place; see "
+            "`matric exclude --list`"
+        )
     if saved.n_disagreements:
         count = counted(saved.n_disagreements, "value")
         say(f"  warning: the files disagree on {count} of soil properties; see data_issues")

@@ -1,9 +1,10 @@
 """`matric plot`: a store's soils and models in one figure."""
 
 from collections.abc import Sequence
+from dataclasses import fields
 from typing import Any
 
-from matric.api.figures import plot
+from matric.api.figures import StoredPrediction, plot
 from matric.api.stores import load_model
 from matric.hydraulics.errors import InputError
 from matric.hydraulics.flags import SERIOUS
@@ -15,7 +16,9 @@ from matric.prediction import Prediction
 from matric.reports.exports.materials import Soil
 from matric.reports.exports.options import ExportOptions
 from matric.reports.style import SYNTHETIC, plain
+from matric.schema.exclusions import with_left_out
 from matric.schema.store import Store
+from matric.schema.stored_fits import measured
 
 MOST_SOILS = 8
 """As many as there are colours."""
@@ -49,8 +52,16 @@ def plot_store(out: str, given: dict[str, Any]) -> None:
                 say(f"Warning: {fit.name} of soil {soil.code!r} has the flags {', '.join(flags)}.")
         if is_predicted:
             label = _label(soil, "predicted", soils) + (SYNTHETIC if soil.is_synthetic else "")
-            curves[label] = knowledge.predicted(soil).prediction
+            curves[label] = _with_left_out(knowledge.predicted(soil).prediction, store, soil)
     plot(curves, out, **{name: given[name] for name in _OF_FIGURE if name in given})
+
+
+def _with_left_out(prediction: Prediction, store: Store, soil: Soil) -> StoredPrediction:
+    with store.reading() as connection:
+        rows = with_left_out(connection, [soil.soil_id])
+    points = measured(rows, soil.ks_cm_day or 1.0, is_synthetic=soil.is_synthetic)
+    own = {field.name: getattr(prediction, field.name) for field in fields(prediction)}
+    return StoredPrediction(**own, left_out=points.left_out)
 
 
 def _label(soil: Soil, curve: str, soils: Sequence[Soil]) -> str:
