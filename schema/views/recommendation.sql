@@ -25,11 +25,16 @@ WHERE suction_cm < {constant near_wilting_point_cm}
 
 -- view preferred_fits: The standard fits, with the balanced one in its place where a densely measured
 -- curve has one. The recommendation and the exports choose among these.
-WITH balanced AS (
-    SELECT f.* FROM fits f JOIN result_records r USING (fit_id)
-    JOIN curves c ON {same_curve c, f}
-    WHERE f.config = 'balanced' AND r.settings = '{"balance": true}' AND f.status = 'ok'
-        AND c.n_retention >= {constant crowded_points}
+WITH crowded AS (
+    -- Joined to the view `curves`, PostgreSQL would compare every fit with every curve.
+    SELECT data_hash, setting, branch FROM soil_records JOIN measurement_records USING (soil_id)
+    WHERE is_current AND kind = 'retention'
+    GROUP BY soil_id, data_hash, setting, branch HAVING count(*) >= {constant crowded_points}
+), balanced AS (
+    SELECT * FROM fits WHERE config = 'balanced' AND status = 'ok' AND fit_id IN (
+        SELECT fit_id FROM result_records JOIN crowded USING (data_hash, setting, branch)
+        WHERE settings = '{"balance": true}'
+    )
 )
 SELECT * FROM balanced
 UNION ALL
