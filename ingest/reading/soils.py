@@ -8,6 +8,7 @@ from matric.hydraulics import units
 from matric.hydraulics.arrays import Floats
 from matric.ingest.containers.numbers import is_missing
 from matric.ingest.reading import model
+from matric.ingest.reading.codes import filled_down
 from matric.ingest.reading.collector import take
 from matric.ingest.reading.model import NUMBER_PROPERTIES, TEXT_PROPERTIES, Column
 from matric.ingest.reading.quantities import Quantities
@@ -44,6 +45,7 @@ def read_properties(quantities: Quantities) -> None:
     _say_codes(quantities)
     _add(quantities, None)
     as_notes = reading.having(model.OTHER, "time", "depth", *_ALSO_AS_RECORDED)
+    as_notes += _parts_of_the_code(quantities)
     for column in reading.having(*TEXT_PROPERTIES):
         _add(quantities, column, **{TEXT_PROPERTIES[column.role]: texts_of(quantities, column)})
     for column in reading.having("synthetic"):
@@ -55,6 +57,16 @@ def read_properties(quantities: Quantities) -> None:
         elif column.role != "ks":
             as_notes.append(column)
     _keep_constant_columns(quantities, sorted(as_notes, key=lambda column: column.index))
+
+
+def _parts_of_the_code(quantities: Quantities) -> list[Column]:
+    """Columns such as a treatment and a replicate, which name a soil only together. Each is also a
+    property, by which soils can be grouped."""
+    reading = quantities.reading
+    columns = reading.having("soil")
+    has_samples = len({column.sample for column in reading.columns if column.sample}) > 1
+    is_joined = len(columns) > 1 or has_samples or bool(reading.blocks)
+    return [column for column in columns if is_joined and column.title is None]
 
 
 def add_constants(quantities: Quantities) -> None:
@@ -131,6 +143,9 @@ def _keep_constant_columns(quantities: Quantities, columns: list[Column]) -> Non
     unread: list[str] = []
     for column in columns:
         texts = texts_of(quantities, column)
+        if column.role == "soil":
+            # As in the code. A treatment may well be called `none` or `-`.
+            texts = [text or None for text in filled_down(quantities.table.texts(column))]
         notes = [
             (code, "property", column.header, text)
             for sample in _samples(quantities, column)
