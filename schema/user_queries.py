@@ -54,7 +54,7 @@ def _in_duckdb(store: Store, query: str, *, may_read_files: bool) -> pd.DataFram
             _refuse(statements.unsafe_functions(query))
             if may_read_files:
                 _refuse(_possible_writers(database, query))
-            show_current_views(connection, store, query)
+            show_current_views(connection, query)
             if not may_read_files:
                 database.execute("SET enable_external_access = false")
             return _duckdb_frame(_duckdb_rows(connection, query))
@@ -109,7 +109,7 @@ def _duckdb_frame(rows: Any) -> pd.DataFrame:
 
 def _in_postgres(store: Store, query: str) -> pd.DataFrame:
     with store.reading() as connection:
-        show_current_views(connection, store, query)
+        show_current_views(connection, query)
         psycopg = connection.dialect.loaded_dbapi
         try:
             return _postgres_frame(connection, query)

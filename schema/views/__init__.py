@@ -25,7 +25,7 @@ from matric.schema.views.generated import literal
 
 _FILES = (
     "data", "fits", "recommendation", "van_genuchten_nielsen", "clapp_hornberger", "conductivity",
-    "predictions", "publishers", "given",
+    "predictions", "publishers", "given", "groups",
 )  # fmt: skip
 
 

@@ -5,11 +5,16 @@ import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from importlib.resources import files
 
+from matric.hydraulics.equations import curve
+from matric.hydraulics.flags import NEAR_SATURATION_CM
 from matric.hydraulics.infiltration import Conditions, power_curve_stages
 from matric.hydraulics.models.power import REGRESSION_RANGE_CM
+from matric.hydraulics.models.van_genuchten import VG_MUALEM
 from matric.hydraulics.symbolic.expression import Expr
 from matric.hydraulics.texture import CLASSES
 from matric.schema import predicted_curves, prediction_errors, rules
+from matric.schema.views import levels
+from matric.schema.views.student import student_t
 
 SMALL_CLASS = 5
 """A texture class with fewer soils than this is marked, and has no say in a correlation."""
@@ -29,6 +34,7 @@ _SQL = {
     "expm1": "(exp(CASE WHEN abs({0}) > 200 THEN 200 * sign({0}) ELSE {0} END) - 1)",
     "log": "ln({})",
     "log1p": "ln(1 + {})",
+    "softplus": "(greatest({0}, 0) + ln(1 + exp(-least(abs({0}), 200))))",
     "sqrt": "sqrt({})",
 }
 
@@ -140,6 +146,12 @@ def _unpacked(value: str, steps: int) -> str:
     return f"CAST({value} AS double precision) / {steps}"
 
 
+def _std_error(value: str) -> str:
+    """Of the mean. Values that are all equal get 0, whatever rounding makes of their spread."""
+    return f"""CASE WHEN stddev_samp({value}) > 1e-9 THEN stddev_samp({value}) / sqrt(count(*))
+        WHEN count(*) > 1 THEN 0 END"""
+
+
 _MACROS: dict[str, Callable[..., str]] = {
     "curve": lambda alias: ", ".join(
         f"{alias}.{c}" for c in ("dataset", "code", "setting", "branch")
@@ -170,6 +182,21 @@ _MACROS: dict[str, Callable[..., str]] = {
     "predicted_suctions": _predicted_suctions,
     "unpacked_theta": lambda value: _unpacked(value, predicted_curves.THETA_STEPS),
     "unpacked_k": lambda value: f"power(10, {_unpacked(value, predicted_curves.K_STEPS)})",
+    "exp": lambda power: _SQL["exp"].format(f"({power})"),
+    "student_t": student_t,
+    "std_error": _std_error,
+    "vg_mualem_theta": lambda: _sql(curve(VG_MUALEM, "theta"), {}),
+    "near_saturation_cm": lambda: str(NEAR_SATURATION_CM),
+    "most_levels": lambda: str(levels.MOST_LEVELS),
+    "not_recorded": lambda: literal(levels.NOT_RECORDED),
+    "is_control": lambda level: f"lower({level}) IN ({', '.join(map(literal, levels.CONTROLS))})",
+    "number_in": levels.number_in,
+    "spelled": levels.spelled,
+    "standard_texts": levels.standard_texts,
+    "standard_numbers": levels.standard_numbers,
+    "quantity_rows": levels.quantity_rows,
+    "quantity_value": levels.quantity_value,
+    "quantity_is_extrapolated": levels.quantity_is_extrapolated,
 }
 
 

@@ -132,7 +132,7 @@ def test_an_older_store_answers_as_it_will_when_upgraded(fixture):
     # Any other view reads these, and no table.
     on_tables = [view.name for view in views.definitions() if "_records" in view.query]
     with Store(old).reading() as connection, Store(upgraded).reading() as expected:
-        show_current_views(connection, Store(old), " ".join(on_tables))
+        show_current_views(connection, " ".join(on_tables))
         for query in (f"FROM {name} ORDER BY ALL" for name in on_tables):
             pd.testing.assert_frame_equal(
                 frames.read(connection, query), frames.read(expected, query)

@@ -65,7 +65,8 @@ def test_both_databases_give_the_same_rows_in_every_view(duckdb_store, postgres_
             *(f.reset_index(drop=True) for f in frames), obj=view.name, rtol=1e-9, atol=1e-12
         )
         empty |= {view.name} if frames[0].empty else set()
-    assert len(empty) < 12 and empty.isdisjoint({"publisher_fits", "b_against_clay"}), empty
+    filled = {"publisher_fits", "b_against_clay", "group_curves", "group_differences"}
+    assert len(empty) <= 12 and empty.isdisjoint(filled), sorted(empty)
     first, second = map(_class_intervals, (duckdb_store, postgres_store))
     assert first.alpha_low.notna().any()
     pd.testing.assert_frame_equal(first, second, rtol=1e-9)
