@@ -20,6 +20,7 @@ from matric.pipeline.stages.loads.gathering import Ingested
 from matric.pipeline.stages.predictions.predict_options import PredictOptions
 from matric.pipeline.stages.predictions.predict_stage import Predicted, PredictStage
 from matric.pipeline.workers import Workers
+from matric.reports.scope import Scope
 from matric.schema.runs import Run, recorded
 from matric.schema.store import Store
 
@@ -37,6 +38,8 @@ class Job:
     out: str | None = None
     """The folder of the report; None for no report."""
     predicting: PredictOptions = field(default_factory=PredictOptions)
+    group_by: list[str] = field(default_factory=list)
+    """The properties whose levels the report compares."""
 
     def to_dict(self) -> dict[str, Any]:
         settings = self.fitting.settings.to_json()
@@ -122,16 +125,33 @@ def carry_out(
         if not ingested.datasets and not is_unattended:
             ingested.raise_errors()
         retry(lambda: run.id)
+        scope = retry(partial(_scope, job, store))
         fitted = fit_and_predict(run, job, workers)
         run.message, report = f"{ingested} {fitted}", None
         if job.out:
-            write = partial(_report, store, Path(job.out))
+            write = partial(_report, store, Path(job.out), scope)
             report = as_task("report", lambda: retry(write))
         run.errors = ingested.errors
     return Summary(ingested, fitted, report)
 
 
-def _report(store: Store, folder: Path) -> Path:
+def _scope(job: Job, store: Store) -> Scope:
+    """A misspelt property stops a run before its fits. A schedule goes on without it, since the
+    files that have it may be yet to come."""
+    usable = []
+    for name in job.group_by:
+        try:
+            Scope(group_by=(name,)).check(store)
+        except InputError as error:
+            if job.command != "schedule":
+                raise
+            say(f"warning: {error}")
+        else:
+            usable.append(name)
+    return Scope(group_by=tuple(usable))
+
+
+def _report(store: Store, folder: Path, scope: Scope) -> Path:
     from matric.reports.site import write_report
 
-    return write_report(store, folder, say)
+    return write_report(store, folder, say, scope)

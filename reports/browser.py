@@ -8,7 +8,7 @@ import base64
 import gzip
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +18,8 @@ import pyarrow as pa
 import sqlalchemy as sa
 
 from matric.hydraulics.registry import MODELS, definition_of
+from matric.reports.groups.browser_data import browser_groupings
+from matric.reports.groups.comparisons import Grouping
 from matric.reports.javascript import equations_script
 from matric.reports.snapshot import CURVE, Snapshot
 from matric.reports.soil_data import legend, soil_data
@@ -34,7 +36,11 @@ _LISTED = [
 
 
 def write_browser_data(
-    data: Snapshot, best: pd.DataFrame, predictions: pd.DataFrame, draft: Path
+    data: Snapshot,
+    best: pd.DataFrame,
+    predictions: pd.DataFrame,
+    groupings: Sequence[Grouping],
+    draft: Path,
 ) -> list[str]:
     """Returns the scripts that the page must load. The frames are of `best_fits` and
     `predictions`."""
@@ -53,7 +59,8 @@ def write_browser_data(
     ]
     models = MODELS | {name: definition_of(name) for name in sorted(set(data.fit_counts.model))}
     curves = _coded(_curves(data.connection, soils, best, predictions))
-    catalogue = legend(models) | {"curves": curves, "parts": parts}
+    groups = browser_groupings(groupings, data["soil_groups"])
+    catalogue = legend(models) | {"curves": curves, "parts": parts, "groupings": groups}
     text = json.dumps(catalogue, separators=(",", ":"), allow_nan=False)
     return [
         write(equations_script(models.values())),

@@ -2,7 +2,7 @@
 matric.duckdb. Each function imports what it needs, so that a query does not load the solver."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from matric.hydraulics.errors import InputError
 from matric.schema.store import Store
 from matric.schema.user_queries import run_query
 
@@ -75,17 +76,40 @@ def fit_store(db: _Path | None = None, **options: Any) -> "Fitted":
     return done
 
 
-def report(out: _Path = REPORT_FOLDER, db: _Path | None = None) -> Path:
-    """Write the report, and return the path of its index.html."""
+def report(
+    out: _Path = REPORT_FOLDER,
+    db: _Path | None = None,
+    *,
+    dataset: str | Sequence[str] | None = None,
+    group_by: str | Sequence[str] | None = None,
+) -> Path:
+    """Write the report, and return the path of its index.html.
+
+    With `dataset`, one name or several, it covers those only. `group_by` names the soil properties,
+    such as "treatment" or "depth", whose levels it compares.
+    """
+    from matric.reports.scope import Scope
     from matric.reports.site import write_report
 
-    return write_report(Store(db), Path(out))
+    scope = Scope(tuple(sorted(_names(dataset))), tuple(_names(group_by)))
+    return write_report(Store(db), Path(out), scope=scope)
+
+
+def _names(given: str | Iterable[str] | None) -> list[str]:
+    if given is None:
+        return []
+    names = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return list(dict.fromkeys(map(str, names)))
 
 
 def make_job(command: str, paths: Any, out: _Path | None, options: dict[str, Any]) -> "Job":
     from matric.api import options as parse
     from matric.pipeline.job import Job
 
+    options = dict(options)
+    group_by = _names(options.pop("group_by", None))
+    if group_by and not out:
+        raise InputError("group_by is for the report, and out=None writes none.")
     parse.check_names(options, *parse.READING, *parse.FITTING)
     named = [path if path == "-" else str(Path(path).absolute()) for path in parse.listed(paths)]
     files = {
@@ -94,7 +118,7 @@ def make_job(command: str, paths: Any, out: _Path | None, options: dict[str, Any
     options = options | files
     folder = str(Path(out).absolute()) if out else None
     reading, fitting = parse.read_options(options), parse.fit_options(options)
-    return Job(command, named, reading, fitting, folder, parse.predict_options(options))
+    return Job(command, named, reading, fitting, folder, parse.predict_options(options), group_by)
 
 
 def run(
@@ -105,7 +129,8 @@ def run(
 ) -> "Summary":
     """Ingest, fit, predict and report in a Prefect flow, as `matric run` does.
 
-    It takes the options of `ingest_data` and `fit_store`. With out=None it writes no report.
+    It takes the options of `ingest_data` and `fit_store`, and the `group_by` of `report`. With
+    out=None it writes no report. Whatever `dataset` is, the report covers the whole store.
     """
     summary = _run_flow(partial(make_job, "run", paths, out, options), Store(db))
     summary.ingested.raise_errors()
@@ -131,7 +156,6 @@ def load_model(
     soil's measured Ks, if there is one.
     """
     from matric.api.results import Fit
-    from matric.hydraulics.errors import InputError
     from matric.schema import exclusions
     from matric.schema.chosen_fits import choose_fits
     from matric.schema.stored_fits import measured

@@ -31,7 +31,12 @@ def _complete_model(incomplete: str) -> list[str]:
 STORE: Group = {
     "db": option(str, "--db", "PATH_OR_URL", "The store. Default: MATRIC_DB, or matric.duckdb."),
 }
-REPORT: Group = {"out": option(str, "--out", "DIR", "The report's folder. Default: matric-report.")}
+REPORT: Group = {
+    "out": option(str, "--out", "DIR", "The report's folder. Default: matric-report."),
+    "group_by": option(
+        list[str], "--group-by", "PROPERTY", "Compare by treatment, depth, texture... Repeatable."
+    ),
+}
 DATASET: Group = {
     "dataset": option(str, "--dataset", "NAME", "The dataset to load into, or to choose.")
 }

@@ -7,7 +7,7 @@ import typer
 
 import matric
 from matric.cli import options as o
-from matric.cli.options import examples, parsed, with_options
+from matric.cli.options import examples, option, parsed, with_options
 
 app = typer.Typer()
 _PATHS = typer.Argument(
@@ -17,6 +17,9 @@ _PORT = typer.Option(
     metavar="N", min=1, max=65535, help="The port of Prefect's UI. Default: any that is free."
 )
 _JOB = (o.STORE, o.REPORT, o.DATASET, o.LAYOUT, o.READING, o.STORING, o.FITTING, o.PREDICTING)
+_COVERED: o.Group = {
+    "dataset": option(list[str], "--dataset", "NAME", "Cover only this dataset. Repeatable.")
+}
 
 
 def _run(command: str, paths: list[str], options: dict[str, Any]) -> None:
@@ -99,8 +102,13 @@ def fit(**options: Any) -> None:
     print(matric.fit_store(**parsed(options)))
 
 
-@app.command(epilog=examples("report --out ~/public/soils"))
-@with_options(o.STORE, o.REPORT)
+@app.command(
+    epilog=examples(
+        "report --out ~/public/soils",
+        "report --dataset trial --group-by treatment --group-by depth",
+    )
+)
+@with_options(o.STORE, o.REPORT, _COVERED)
 def report(**options: Any) -> None:
     """Write the report: pages, figures and every table as CSV."""
     print(matric.report(**parsed(options)))

@@ -9,6 +9,7 @@ async function start() {
   const [form, list, more, view] = ["filters", "list", "more", "soil"].map((id) => document.getElementById(id));
   const body = list.tBodies[0];
   let { curves, marks } = readCurves(catalogue);
+  const levels = readLevels(catalogue);
   let [found, limit, chosen, listedFor] = [[], PAGE, null, null];
 
   const offer = (name, values) => form.elements[name].append(
@@ -16,6 +17,8 @@ async function start() {
   offer("in", catalogue.curves.dataset.values);
   offer("texture", catalogue.curves.texture.values);
   offer("flag", marks);
+  form.elements.group.append(...levelOptions(catalogue));
+  form.elements.group.hidden = levels.size === 0;
 
   const filters = () => Object.fromEntries(new FormData(form));
   const linkAt = (place) => body.rows[place]?.querySelector("a");
@@ -27,7 +30,9 @@ async function start() {
 
   function drawList() {
     const wanted = filters();
-    [found, listedFor] = [matching(curves, wanted), linkTo(null)];
+    const level = levels.get(wanted.group);
+    found = matching(level ? curves.filter((curve) => isIn(level, curve)) : curves, wanted);
+    listedFor = linkTo(null);
     document.getElementById("count").textContent =
       `${found.length.toLocaleString("en")} of ${curves.length.toLocaleString("en")} curves`;
     more.hidden = found.length <= limit;
@@ -55,16 +60,24 @@ async function start() {
     if (listedFor !== linkTo(null)) drawList();
     const named = KEYS.filter((key) => wanted.has(key)).map((key) => [key, wanted.get(key)]);
     const isWanted = (curve) => named.every(([key, value]) => curve[key] === value);
-    const curve = (chosen = wanted.has("code") ? curves.find(isWanted) : found[0]);
+    // A group is shown until one of its soils is chosen.
+    const isOfGroup = wanted.has("group") && !wanted.has("code");
+    const level = isOfGroup && levels.get(wanted.get("group"));
+    const first = isOfGroup ? null : found[0];
+    const curve = (chosen = wanted.has("code") ? curves.find(isWanted) : first);
     markChosen();
-    let content = [html("p", {}, "No such soil is in this report.")];
+    let content = level ? levelView(level) : [html("p", {}, `No such ${isOfGroup ? "group" : "soil"} is in this report.`)];
     if (curve) {
       const part = await loadPart(catalogue, curve.part).catch(() => null);
-      content = part ? soilView(catalogue, part, curve) : [html("p", {}, "The report has changed; reload the page.")];
+      const tools = groupTools(levels, curve);
+      content = part ? soilView(catalogue, part, curve, tools) : [html("p", {}, "The report has changed; reload the page.")];
     }
     if (curve === chosen) {
+      const hadFocus = view.contains(document.activeElement);
       view.replaceChildren();
       fill(view, {}, content);
+      // The link that led here is gone, and the keyboard goes on from the top of what replaces it.
+      if (hadFocus) view.focus();
     }
   }
 
@@ -88,10 +101,12 @@ async function start() {
     if (isBelowList && event.target.closest("a") && event.detail > 0) view.scrollIntoView();
   };
   form.onsubmit = (event) => event.preventDefault();
-  form.oninput = () => {
+  form.oninput = (event) => {
+    const isNewGroup = event.target.name === "group";
     limit = PAGE;
-    history.replaceState(null, "", linkTo(chosen));
-    drawList();
+    history.replaceState(null, "", linkTo(isNewGroup && event.target.value ? null : chosen));
+    if (isNewGroup) follow();
+    else drawList();
   };
   more.onclick = () => {
     const firstNew = limit;

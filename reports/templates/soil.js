@@ -207,8 +207,8 @@ function exclusionList(exclusions, onUndo) {
     html("h2", {}, "Points left out"), html("ul", {}, exclusions.map(item)));
 }
 
-// `tools` are the workbench's: `onPick` and `onUndo` for points, `labels`, a set that remembers which
-// fits are shown, `framed` to wrap each plot, and `below` to go under the plots.
+// `tools` are the caller's: `onPick` and `onUndo` for points, `labels`, a set that remembers which
+// fits are shown, `framed` to wrap each plot, `about` to end the description, and `below` to go under the plots.
 function soilView(catalogue, part, curve, tools = {}) {
   const soil = readSoil(catalogue, part, curve);
   const rank = (fit) => (fit.objective === "retention" ? 0 : 1);
@@ -252,7 +252,7 @@ function soilView(catalogue, part, curve, tools = {}) {
   redraw();
   return [
     html("h1", {}, curve.code, curve.name && ` · ${curve.name}`, curve.is_synthetic && " (synthetic)"),
-    html("p", { class: "quiet" }, describe(curve, soil.properties)),
+    html("p", { class: "quiet" }, describe(curve, soil.properties), tools.about),
     html("p", { class: best ? "finding" : "quiet", id: "recommendation" }, best
       ? [html("strong", {}, `Recommended: ${best.model}`), ` · ${best.why}. `, chips(catalogue, best.flags)]
       : `No recommendation: this ${curve.setting ? "curve has no standard retention fit" : "soil has no points"}.`),

@@ -14,7 +14,7 @@ from matric.reports import pages, site
 from matric.schema import snapshots
 from matric.schema.runs import recorded
 from matric.schema.store import Store
-from support import soils
+from support import soils, trial
 
 
 @pytest.fixture
@@ -103,14 +103,14 @@ def is_written(monkeypatch):
     """Asks for the report, and says whether it was written. Its pages are tested elsewhere."""
     written = []
 
-    def write_pages(connection, draft):
+    def write_pages(connection, draft, scope):
         written.append(connection.scalar(sa.text("SELECT count(*) FROM soils")))
         for name in ("index.html", "tables/a.csv", "tables/b.csv"):
             (draft / name).write_text(f"report {len(written)}")
 
-    def ask():
+    def ask(**options):
         before = len(written)
-        matric.report("out")
+        matric.report("out", **options)
         return len(written) > before
 
     monkeypatch.setattr(pages, "write_pages", write_pages)
@@ -137,8 +137,18 @@ def test_a_report_is_written_when_anything_of_it_has_changed(db, is_written, mon
     assert is_written()
 
 
+def test_a_report_is_written_for_other_options_but_not_for_other_datasets(duckdb_store, is_written):
+    matric.ingest_data(trial.table(), dataset="a")
+    assert is_written() and is_written(dataset="a") and not is_written(dataset=["a", "a"])
+    matric.ingest_data(write("b.csv"))
+    assert not is_written(dataset="a")
+    assert is_written(dataset="a", group_by="depth")
+    assert not is_written(dataset="a", group_by=["depth"])
+    assert is_written(group_by="depth") and is_written()
+
+
 def test_a_report_that_needs_more_than_its_limit_of_memory_gets_it(duckdb_store, monkeypatch):
-    def write_pages(connection, draft):
+    def write_pages(connection, draft, scope):
         """A list is built whole, so it cannot go to disk."""
         query = sa.text("SELECT len(list(i)) FROM range(3000000) numbers(i)")
         (draft / "index.html").write_text(str(connection.scalar(query)))

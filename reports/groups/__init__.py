@@ -1,0 +1,1 @@
+"""Comparing the levels of a soil property, such as treatments or depths."""
