@@ -45,6 +45,11 @@ def show_datasets(connection: sa.Connection, datasets: Sequence[str]) -> None:
             "A report of some datasets needs temporary views, which this role may not make. Grant "
             "it TEMPORARY on the database, or leave out --dataset."
         )
+    if connection.dialect.name != "duckdb":
+        # PostgreSQL expects these views to have a row or two, and would join them row by row,
+        # which is ten times as slow. Forbidding that inflates costs, which would set off its JIT.
+        connection.exec_driver_sql("SET LOCAL enable_nestloop = off")
+        connection.exec_driver_sql("SET LOCAL jit = off")
 
 
 def _tables_of_datasets(schema: str, datasets: Sequence[str]) -> dict[str, str]:

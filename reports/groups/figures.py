@@ -103,8 +103,12 @@ def _ratio_axis(axes: Any, ratios: Any) -> None:
     low, high = np.nanmin(logs), np.nanmax(logs)
     margin = max(0.06 * (high - low), 0.002)
     limits = (10 ** (low - margin), 10 ** (high + margin))
-    if high - low < 0.7:
+    if high - low < 0.25:
         ticks = MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(*limits)
+    elif high - low < 0.6:
+        ticks = [0.3, 0.5, 0.7, 1, 1.5, 2, 3]
+    elif high - low < 1.2:
+        ticks = [0.1, 0.2, 0.5, 1, 2, 5, 10]
     elif high - low < 2:
         ticks = [0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100]
     else:
