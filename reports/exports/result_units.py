@@ -25,7 +25,9 @@ _SUCTION = re.compile(r"psi_\w+_cm")
 _RATE = re.compile(r"(ks?(?:_\w+)?)_cm_(day|min)")
 _ESTIMATE = ("value", "std_error", "ci_low", "ci_high")
 _NEVER_CONVERTED = {
-    r"depth_\w+_cm": "cm",
+    r"depth(_\w+)?_cm": "cm",
+    "diffusivity_cm2_day": "cm²/day",
+    "time_day": "day",
     r"\w+_g_cm3": "g/cm³",
     r"\w+_fraction": "g/g",
     r"\w+_deg": "degrees",

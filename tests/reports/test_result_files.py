@@ -92,8 +92,11 @@ def test_no_column_with_a_unit_escapes_the_options(store):
     left = left[~left.unit.isin(["kPa", "1/kPa", "% by volume"]) & ~left.column.str.match("is_")]
     assert set(left.column) == {
         "depth_top_cm", "depth_bottom_cm", "bulk_density_g_cm3", "particle_density_g_cm3",
-        "sorptivity_cm_sqrt_min", "sorptivity_measured_cm_sqrt_min", "theta_curve",
+        "sorptivity_cm_sqrt_min", "sorptivity_measured_cm_sqrt_min", "theta_curve", "depth_cm",
+        "diffusivity_cm2_day",
     }  # fmt: skip
+    stated = dict(zip(left.column, left.unit, strict=True))
+    assert (stated["depth_cm"], stated["diffusivity_cm2_day"]) == ("cm", "cm²/day")
 
 
 @pytest.mark.parametrize("form", ["excel", "parquet"])
