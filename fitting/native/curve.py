@@ -35,7 +35,9 @@ class Curve(NamedTuple):
 
 SUMS, TRIAL_SUMS, TRIAL, STEP, IS_FREE, LOW, HIGH, FACTOR, OVERSHOOT, SAVED_SUMS = range(10)
 """The rows of `work`. Sums are the cost, the gradient, then the lower triangle of JᵀJ by rows."""
-WORK_ROWS = 10
+FREE_SLOTS, ROW_OF_LD, SOLUTION = range(10, 13)
+"""Further rows, for solving the normal equations."""
+WORK_ROWS = 13
 
 
 def accumulate(curve: Curve, u: Floats, sums: Floats) -> float:

@@ -4,11 +4,14 @@ import math
 
 from matric.fitting.native.curve import (
     FACTOR,
+    FREE_SLOTS,
     HIGH,
     IS_FREE,
     LOW,
     OVERSHOOT,
+    ROW_OF_LD,
     SAVED_SUMS,
+    SOLUTION,
     STEP,
     SUMS,
     TRIAL,
@@ -29,44 +32,57 @@ CORRECTING_CAUTION = 30.0
 """So much more damping leaves only the steep way back down to a valley's floor."""
 
 
-def _solve_free(curve: Curve, n: int, caution: float) -> None:
-    """Solve the damped normal equations for the free steps, by LDLᵀ. The other steps are given."""
+def _list_free(work: Floats, n: int) -> int:
+    """Put the slots of the free parameters in FREE_SLOTS, and return their number."""
+    count = 0
+    for i in range(n):
+        work[FREE_SLOTS, count] = i
+        count += int(work[IS_FREE, i])
+    return count
+
+
+def _slope_after_given_steps(work: Floats, n: int, i: int) -> float:
+    slope = work[SUMS, 1 + i]
+    for j in range(n):
+        if not work[IS_FREE, j]:
+            high, low = max(i, j), min(i, j)
+            slope += work[SUMS, 1 + n + high * (high + 1) // 2 + low] * work[STEP, j]
+    return float(slope)
+
+
+def _solve_free(curve: Curve, n: int, caution: float, has_given_steps: bool) -> None:
+    """Solve the damped normal equations for the free steps, by LDLᵀ. The others are given, or 0.
+
+    `a`, `b` and `c` count the free parameters alone. FACTOR holds L, with 1/D on its diagonal.
+    """
     work = curve.work
-    sums, step, is_free, factor = work[SUMS], work[STEP], work[IS_FREE], work[FACTOR]
+    sums, slots, factor = work[SUMS], work[FREE_SLOTS], work[FACTOR]
+    row_of_ld, solution, n_free = work[ROW_OF_LD], work[SOLUTION], _list_free(work, n)
     # Damping in proportion to the cost needs no scale from the data.
     damping, own = caution * sums[0], caution * OWN_DAMPING if curve.has_modes else 0.0
-    for i in range(n):
-        if not is_free[i]:
-            continue
-        row, right = i * (i + 1) // 2, -sums[1 + i]
+    for a in range(n_free):
+        i, row = int(slots[a]), a * (a + 1) // 2
+        row_of_sums = 1 + n + i * (i + 1) // 2
+        right = -(_slope_after_given_steps(work, n, i) if has_given_steps else sums[1 + i])
         is_solved = curve.is_separable and (i == curve.pairs[0, 0] or i == curve.pairs[0, 1])
-        curvature = sums[1 + n + row + i]
+        curvature = sums[row_of_sums + i]
         diagonal = curvature * (1 + 1e-13)
         diagonal += 1e-6 * damping if is_solved else damping + own * curvature
-        for j in range(n):
-            if not is_free[j]:
-                high, low = max(i, j), min(i, j)
-                right -= sums[1 + n + high * (high + 1) // 2 + low] * step[j]
-                if j < i:
-                    factor[row + j] = 0.0
-            elif j < i:
-                other, entry = j * (j + 1) // 2, sums[1 + n + row + j]
-                for k in range(j):
-                    entry -= factor[row + k] * factor[other + k]
-                factor[row + j] = entry
-        for j in range(i):
-            if is_free[j]:
-                entry = factor[row + j]
-                factor[row + j] = entry * factor[j * (j + 1) // 2 + j]
-                diagonal -= entry * factor[row + j]
-                right -= factor[row + j] * step[j]
-        factor[row + i], step[i] = 1 / (diagonal + 1e-300), right
-    for i in range(n - 1, -1, -1):
-        if is_free[i]:
-            step[i] *= factor[i * (i + 1) // 2 + i]
-            for j in range(i + 1, n):
-                if is_free[j]:
-                    step[i] -= factor[j * (j + 1) // 2 + i] * step[j]
+        other_row = 0
+        for b in range(a):
+            entry = sums[row_of_sums + int(slots[b])]
+            for c in range(b):
+                entry -= row_of_ld[c] * factor[other_row + c]
+            row_of_ld[b], factor[row + b] = entry, entry * factor[other_row + b]
+            diagonal -= entry * factor[row + b]
+            right -= factor[row + b] * solution[b]
+            other_row += b + 1
+        factor[row + a], solution[a] = 1 / (diagonal + 1e-300), right
+    for a in range(n_free - 1, -1, -1):
+        step = solution[a] * factor[a * (a + 1) // 2 + a]
+        for b in range(a + 1, n_free):
+            step -= factor[b * (b + 1) // 2 + a] * solution[b]
+        solution[a], work[STEP, int(slots[a])] = step, step
 
 
 def _propose(curve: Curve, u: Floats, caution: float) -> float:
@@ -78,8 +94,8 @@ def _propose(curve: Curve, u: Floats, caution: float) -> float:
             u[i] >= work[HIGH, i] and sums[1 + i] <= 0
         )
         is_free[i], step[i] = 0.0 if is_held else 1.0, 0.0
-    for _ in range(n):
-        _solve_free(curve, n, caution)
+    for n_stopped in range(n):
+        _solve_free(curve, n, caution, n_stopped > 0)
         # Hold the parameter that reaches its bound first, and solve again for the others.
         first, share = -1, 1.0
         for i in range(n):

@@ -10,7 +10,7 @@ from typing import Any
 from llvmlite import ir
 
 from matric.fitting.native.curve import LANES
-from matric.fitting.native.vectors import DOUBLES, OPERATIONS, Vector, broadcast, constant
+from matric.fitting.native.vectors import DOUBLES, OPERATIONS, Vector, broadcast, constant, totals
 from matric.hydraulics.symbolic.calculus import Iteration, Quadrature
 from matric.hydraulics.symbolic.expression import Expr, in_order, variable
 
@@ -38,9 +38,11 @@ def lower(name: str, terms: Sequence[Expr]) -> str:
         rows = (_element(builder, vectors, index, 3, row) for row in range(3))
         return [Vector(builder, builder.load(row, align=8)) for row in rows]
 
-    for i, total in enumerate(outer.add_up(terms, POINT_VARIABLES, point, n_blocks)):
-        slot = builder.gep(sums, [_LONG(i)])
-        builder.store(builder.fadd(builder.load(slot), total.total()), slot)
+    by_lane = outer.add_up(terms, POINT_VARIABLES, point, n_blocks)
+    for first in range(0, len(by_lane), LANES):
+        found = totals(by_lane[first : first + LANES])
+        place = builder.bitcast(builder.gep(sums, [_LONG(first)]), found.type.as_pointer())
+        builder.store(builder.fadd(builder.load(place, align=8), found), place, align=8)
     builder.ret_void()
     return str(module)
 

@@ -9,6 +9,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -71,19 +72,27 @@ class Vector:
         function = module.globals.get(full_name) or ir.Function(module, signature, full_name)
         return self.holding(self.builder.call(function, [self.value]))
 
-    def total(self) -> Any:
-        """The sum of the lanes, as a scalar."""
-        folded, width = self, LANES
-        while width > 1:
-            width //= 2
-            mask = _lane_numbers([(lane + width) % LANES for lane in range(LANES)])
-            shifted = self.builder.shuffle_vector(folded.value, folded.value, mask)
-            folded = folded + self.holding(shifted)
-        return self.builder.extract_element(folded.value, ir.IntType(32)(0))
+
+def totals(vectors: Sequence[Vector]) -> Any:
+    """The sum of the lanes of each of up to LANES vectors, as one vector that is as long.
+
+    Each addition halves the lanes of two vectors at once.
+    """
+    folded, width = list(vectors), LANES
+    while width > 1:
+        width //= 2
+        low = [lane for lane in range(2 * LANES) if lane // width % 2 == 0]
+        high = [lane + width for lane in low]
+        pairs = zip_longest(folded[::2], folded[1::2], fillvalue=folded[-1])
+        folded = [_picked(a, b, low) + _picked(a, b, high) for a, b in pairs]
+    (whole,) = folded
+    return _picked(whole, whole, list(range(len(vectors)))).value
 
 
-def _lane_numbers(numbers: list[int]) -> Any:
-    return ir.Constant(ir.VectorType(ir.IntType(32), LANES), numbers)
+def _picked(first: Vector, second: Vector, lanes: list[int]) -> Vector:
+    """The lanes are counted through both."""
+    numbers = ir.Constant(ir.VectorType(ir.IntType(32), len(lanes)), lanes)
+    return first.holding(first.builder.shuffle_vector(first.value, second.value, numbers))
 
 
 def constant(builder: Any, value: float) -> Vector:
@@ -97,8 +106,9 @@ def _doubles(digits: str) -> Any:
 
 
 def broadcast(builder: Any, scalar: Any) -> Vector:
-    first = builder.insert_element(ir.Constant(DOUBLES, None), scalar, ir.IntType(32)(0))
-    return Vector(builder, builder.shuffle_vector(first, first, _lane_numbers([0] * LANES)))
+    lane = ir.IntType(32)(0)
+    first = Vector(builder, builder.insert_element(ir.Constant(DOUBLES, None), scalar, lane))
+    return _picked(first, first, [0] * LANES)
 
 
 @cache
