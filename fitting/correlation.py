@@ -234,19 +234,18 @@ def _steps(residuals: Points, size: int, blocks: Blocks) -> _Steps:
     return _Steps(size, count, roughness)
 
 
-def _slopes(problem: Problem, term: Term, values: Mapping[str, Floats]) -> list[Floats]:
-    """By each search coordinate, from a small step away from its nearer bound; 0 if it is fixed."""
-    middle, slopes = problem.predict(term, values), []
+def _slopes(problem: Problem, term: Term, values: Mapping[str, Floats]) -> Floats:
+    """By [search coordinate, point], from a small step away from its nearer bound; 0 if it is
+    fixed."""
+    # Row i of the values has parameter i moved, and the last row none. One pass serves them all.
+    moved = {name: np.tile(values[name], (problem.spare + 1, 1)) for name in problem.slots}
+    steps, is_free = np.empty(problem.low.T.shape), np.empty(problem.low.T.shape, bool)
     for i, parameter in enumerate(problem.parameters):
         u, low, high = (
             to_search(parameter, own)
             for own in (values[parameter.name], problem.low[:, i], problem.high[:, i])
         )
-        is_free = (low != high)[term.points.owner]
-        if not is_free.any():
-            slopes.append(np.zeros_like(middle))
-            continue
-        step = np.where(u > (low + high) / 2, -_STEP, _STEP)
-        moved = {**values, parameter.name: from_search(parameter, u + step)}
-        slopes.append(is_free * (problem.predict(term, moved) - middle) / step[term.points.owner])
-    return slopes
+        steps[i], is_free[i] = np.where(u > (low + high) / 2, -_STEP, _STEP), low != high
+        moved[parameter.name][i] = from_search(parameter, u + steps[i])
+    predicted, owner = problem.predict(term, moved), term.points.owner
+    return np.where(is_free[:, owner], (predicted[:-1] - predicted[-1]) / steps[:, owner], 0)

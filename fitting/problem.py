@@ -63,8 +63,9 @@ class Problem:
         return values
 
     def predict(self, term: Term, values: Mapping[str, Floats]) -> Floats:
-        expression = term.by_name(self.model, tuple(self.slots))
-        at_points = {name: values[name][term.points.owner] for name in expression.free - {"x"}}
+        """By [..., point], from values by [..., curve]."""
+        expression, owner = term.by_name(self.model, tuple(self.slots)), term.points.owner
+        at_points = {name: values[name][..., owner] for name in expression.free - {"x"}}
         return evaluate(expression, {**at_points, "x": term.points.x})
 
     @cached_property

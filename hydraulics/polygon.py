@@ -1,5 +1,6 @@
 """Conductivity straight from the measured retention points (Mualem 1976)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -49,6 +50,13 @@ class Polygon:
         self, se: ArrayLike, method: str = "mualem", exponent: float | None = None
     ) -> Any:
         """K/Ks at effective saturations; `exponent` replaces the method's power of Se."""
+        (relative,) = self.relative_conductivities(se, method, [exponent])
+        return relative.reshape(np.shape(se))[()]
+
+    def relative_conductivities(
+        self, se: ArrayLike, method: str, exponents: Sequence[float | None]
+    ) -> Floats:
+        """By [exponent, saturation]. The pore integral, which takes longest, serves them all."""
         if method not in EXPONENTS:
             raise unknown("method", method, EXPONENTS)
         s = np.append(as_floats(se, "se"), 1.0)
@@ -62,8 +70,9 @@ class Polygon:
             pores = self._integral(s, 2, 0)
         else:
             pores = s * self._integral(s, 2, 0) - self._integral(s, 2, 1)
-        power = EXPONENTS[method] if exponent is None else exponent
-        return (s**power * pores / pores[-1])[:-1].reshape(np.shape(se))[()]
+        powers = (EXPONENTS[method] if exponent is None else exponent for exponent in exponents)
+        relative: Floats = np.array([s**power for power in powers]) * pores / pores[-1]
+        return relative[:, :-1]
 
     def compare(
         self,
@@ -177,11 +186,15 @@ class Comparison:
 
     def deviation(self, method: str = "mualem", exponent: float | None = None) -> float:
         """D, the root mean square difference in ln Kr."""
-        predicted = self.shape.relative_conductivity(self.se, method, exponent)
+        return float(self.deviations(method, [exponent])[0])
+
+    def deviations(self, method: str, exponents: Sequence[float | None]) -> Floats:
+        """D for each power of Se. None is the method's own."""
+        predicted = self.shape.relative_conductivities(self.se, method, exponents)
         difference = np.log(np.maximum(predicted, 1e-300)) - self.log_k
         if not self.is_relative:
-            difference -= difference[-1]
-        return float(np.sqrt(np.trapezoid(difference**2, self.se) / np.ptp(self.se)))
+            difference = difference - difference[:, -1:]
+        return np.asarray(np.sqrt(np.trapezoid(difference**2, self.se) / np.ptp(self.se)))
 
 
 def _comparison(shape: Polygon, se: Floats, log_k: Floats, *, is_relative: bool) -> Comparison:

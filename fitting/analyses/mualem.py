@@ -1,10 +1,11 @@
 """Mualem's (1976) Tables 1 to 3: K from the polygon through the measured retention points."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from matric.fitting.analyses.definition import Analysis, Quantities, Request, Study
 from matric.fitting.curves import Curves
@@ -46,12 +47,14 @@ def residual(study: Study, request: Request) -> Quantities:
 
 def methods(study: Study, request: Request) -> Quantities:
     """Table 3: the deviation D of each method."""
-    return _deviations(study, {method: (method, None) for method in polygon.EXPONENTS})
+    names = list(polygon.EXPONENTS)
+    return _deviations(study, names, lambda one: [one.deviation(method) for method in names])
 
 
 def exponents(study: Study, request: Request) -> Quantities:
     """Table 2: the deviation D of his own model for each power of Se."""
-    return _deviations(study, {f"{power:g}": ("mualem", power) for power in EXPONENTS})
+    names = [f"{power:g}" for power in EXPONENTS]
+    return _deviations(study, names, lambda one: one.deviations("mualem", list(EXPONENTS)))
 
 
 def _attempt(action: Callable[..., T], *arguments: object) -> T | str:
@@ -98,18 +101,20 @@ def _compare(curves: Curves, number: int, shape: Polygon | str) -> Comparison:
     return shape.compare(suction_cm=np.exp(log_h), k=np.exp(by_suction), ks=ks)
 
 
-def _deviations(study: Study, variants: Mapping[str, tuple[str, float | None]]) -> Quantities:
-    """Each variant is a method, and a power of Se in place of the method's own."""
+def _deviations(
+    study: Study, names: Sequence[str], of_curve: Callable[[Comparison], ArrayLike]
+) -> Quantities:
+    """`of_curve` gives a deviation for each name."""
     compared = study.shared(_comparisons)
-    values = np.full((len(compared), len(variants)), np.nan)
+    values = np.full((len(compared), len(names)), np.nan)
     is_scaled, n_points = np.zeros(len(compared), bool), np.zeros(len(compared), int)
     for number, one in enumerate(compared):
         if one.comparison:
-            values[number] = [one.comparison.deviation(*variant) for variant in variants.values()]
+            values[number] = of_curve(one.comparison)
             is_scaled[number], n_points[number] = one.comparison.is_relative, len(one.comparison.se)
     source = np.where(study.curves.is_relative, "relative", "measured")
     return Quantities(
-        dict.fromkeys(variants, "-"),
+        dict.fromkeys(names, "-"),
         values,
         [one.reason for one in compared],
         {"ks_source": np.where(is_scaled, source, "matched"), "n_points": n_points},
