@@ -19,6 +19,7 @@ from matric.cli import (
 from matric.hydraulics.errors import InputError, MatricError
 
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
+_SECONDS_BETWEEN_THREAD_SWITCHES = 0.0005
 
 app = typer.Typer(
     help="Load soil water retention and conductivity data into SQL, fit every model, predict "
@@ -62,6 +63,9 @@ def main() -> None:
     # again at the exit, took a fifth of a short command's time.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+    # A thread that is back from the solver or from DuckDB waits so long for the interpreter's lock,
+    # while its core is idle. Python's default is ten times this.
+    sys.setswitchinterval(_SECONDS_BETWEEN_THREAD_SWITCHES)
     # Arrow's own allocator keeps some hundred megabytes that are free, and NumPy cannot use them.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     streams.set_up()
