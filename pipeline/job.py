@@ -17,6 +17,7 @@ from matric.pipeline.stages.fits.fit_stage import Fitted
 from matric.pipeline.stages.fits.plan import FitOptions
 from matric.pipeline.stages.loads import ingest_stage
 from matric.pipeline.stages.loads.gathering import Ingested
+from matric.pipeline.stages.loads.parsing import ReadAhead
 from matric.pipeline.stages.predictions.predict_options import PredictOptions
 from matric.pipeline.stages.predictions.predict_stage import Predicted, PredictStage
 from matric.pipeline.workers import Workers
@@ -110,7 +111,12 @@ class AsTask(Protocol):
 
 
 def carry_out(
-    job: Job, store: Store, workers: Workers, flow_run_id: str | None, as_task: AsTask
+    job: Job,
+    store: Store,
+    workers: Workers,
+    flow_run_id: str | None,
+    as_task: AsTask,
+    read_ahead: ReadAhead | None = None,
 ) -> Summary:
     """A file that cannot be read stops nothing, but the run is recorded as failed."""
     is_unattended = job.command == "schedule"
@@ -120,7 +126,9 @@ def carry_out(
             retry(lambda: run.id)
         ingested = Ingested()
         if job.paths:
-            ingest = partial(ingest_stage.ingest, run, job.paths, job.reading)
+            ingest = partial(
+                ingest_stage.ingest, run, job.paths, job.reading, read_ahead=read_ahead
+            )
             ingested = as_task("ingest", partial(ingest, is_unattended=is_unattended))
         if not ingested.datasets and not is_unattended:
             ingested.raise_errors()

@@ -22,6 +22,7 @@ from matric.pipeline.progress import copied_to, printable, say
 from matric.pipeline.stages.fits.batch import Batch
 from matric.pipeline.stages.fits.plan import FitOptions
 from matric.pipeline.stages.loads.gathering import Ingested
+from matric.pipeline.stages.loads.parsing import ReadAhead
 from matric.pipeline.stages.predictions.predicting import SoilsToPredict, predict_batch
 from matric.pipeline.workers import Pending
 from matric.schema.store import Store
@@ -146,11 +147,11 @@ def _workers(options: FitOptions) -> Iterator[tuple[_Tasks, int]]:
             yield _Tasks(fitting, predicting), options.n_workers
 
 
-def _carry_out(job: Job, store: Store) -> Summary | Mishap:
+def _carry_out(job: Job, store: Store, read_ahead: ReadAhead | None = None) -> Summary | Mishap:
     def work() -> Summary:
         with _workers(job.fitting) as (tasks, n_workers):
             sized = replace(job, fitting=replace(job.fitting, workers=n_workers))
-            return carry_out(sized, store, tasks, flow_run.id, _as_task)
+            return carry_out(sized, store, tasks, flow_run.id, _as_task, read_ahead)
 
     outcome = _attempt(work)
     if isinstance(outcome, Summary):
@@ -181,13 +182,13 @@ def matric_run(job: dict[str, Any], db: str) -> State[Any]:
     return _state_after(outcome)
 
 
-def run_here(wanted: Job, store: Store) -> Summary:
+def run_here(wanted: Job, store: Store, read_ahead: ReadAhead | None = None) -> Summary:
     outcomes: list[Summary | Mishap] = []
 
     @_as_flow
     def run(job: dict[str, Any], db: str) -> State[Any]:
         """The parameters are for Prefect's record."""
-        outcomes.append(_carry_out(wanted, store))
+        outcomes.append(_carry_out(wanted, store, read_ahead))
         return _state_after(outcomes[0])
 
     state = run(wanted.to_dict(), str(store.location), return_state=True)

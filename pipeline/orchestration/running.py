@@ -9,6 +9,7 @@ from matric.pipeline.job import Job, Summary
 from matric.pipeline.orchestration.connecting import configured_api, prefect_api
 from matric.pipeline.orchestration.server import LocalServer
 from matric.pipeline.progress import say
+from matric.pipeline.stages.loads.parsing import ReadAhead
 from matric.schema.store import Store
 
 NEEDED_BY_PREFECT = ("fastapi.encoders", "prefect.utilities.visualization")
@@ -23,7 +24,8 @@ def run_job(
     server: LocalServer | None,
     when_ready: Callable[[], None] = lambda: None,
 ) -> Summary:
-    """`server` comes from `server_if_needed`, which callers enter before their own imports."""
+    """`server` comes from `server_if_needed`, which callers enter before their own imports.
+    `when_ready` is called when this has made its own."""
     job.check(store)
     if server:
         say("Starting Prefect")
@@ -33,10 +35,13 @@ def run_job(
     # On one core there is no idle time, and a run with nothing to do needs few of them.
     if server and is_own and (os.cpu_count() or 1) > 1:
         _import_while_starting(job, server)
+    when_ready()
+    read_ahead = None
+    if server and is_own and server.is_starting and job.paths:
+        read_ahead = ReadAhead(store, job.paths, job.reading)
     with prefect_api(server):
         dead_runs.close_unscheduled(store)
-        when_ready()
-        return flows.run_here(job, store)
+        return flows.run_here(job, store, read_ahead)
 
 
 def _import_while_starting(job: Job, server: LocalServer) -> None:

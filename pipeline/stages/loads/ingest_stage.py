@@ -12,7 +12,7 @@ from matric.pipeline.progress import counted, say
 from matric.pipeline.retries import retrying
 from matric.pipeline.stages.loads.describing import describe
 from matric.pipeline.stages.loads.gathering import Ingested, by_dataset, good_bundles
-from matric.pipeline.stages.loads.receipts import Receipts
+from matric.pipeline.stages.loads.parsing import ReadAhead, parse
 from matric.schema import changes, ledger, loads, ownership, placing
 from matric.schema.records import PROPERTIES
 from matric.schema.runs import Run
@@ -78,10 +78,15 @@ def ingest(
     options: ReadOptions,
     *,
     is_unattended: bool = False,
+    read_ahead: ReadAhead | None = None,
 ) -> Ingested:
+    """`read_ahead` must be of the same store, inputs and options."""
     done, retry = Ingested(), partial(retrying, is_unattended=is_unattended)
-    receipts = Receipts(run.store, options, is_unattended=is_unattended)
-    bundles = list(good_bundles(receipts.read(inputs), done.errors))
+    if read_ahead:
+        receipts, outcomes = read_ahead.take()
+    else:
+        receipts, outcomes = parse(run.store, inputs, options, is_unattended=is_unattended)
+    bundles = list(good_bundles(outcomes, done.errors))
     done.n_unchanged = len(receipts.unread_datasets)
     done.datasets = list(dict.fromkeys(receipts.unread_datasets))
     placed = retry(partial(_placed, run.store, bundles, options))
