@@ -13,13 +13,13 @@ from matric.hydraulics.errors import InputError
 from matric.ingest.attempts import Document
 from matric.ingest.containers.books import Book
 from matric.ingest.containers.grid import column_letters
-from matric.ingest.containers.numbers import is_missing
+from matric.ingest.containers.numbers import fold, is_missing
 from matric.ingest.detection.side_by_side import distinguishing
 from matric.ingest.options import ReadOptions
 from matric.ingest.reading.applying import apply
 from matric.ingest.reading.header_cells import data_width
 from matric.ingest.reading.locating import SAMPLE, locate
-from matric.ingest.reading.model import Column, Reading, TableReading
+from matric.ingest.reading.model import NONE, OTHER, Column, Reading, TableReading
 from matric.ingest.reading.quantities import Recorded
 from matric.ingest.reading.rows import is_data
 
@@ -47,21 +47,29 @@ def template(
         return None
     reading = taken or proposal.reading
     if not reading.tables:
-        reading = replace(reading, tables=tuple(_outline(book, sheet) for sheet in book.sheets[:1]))
+        reading = replace(reading, tables=tuple(outline(book, sheet) for sheet in book.sheets[:1]))
     elif taken and not document.saved:
-        for generalised in (_with_recurring_columns, _for_every_sheet):
-            general = generalised(reading)
-            if general != reading and _content(book, general, elsewhere) == _content(
-                book, reading, elsewhere
-            ):
-                reading = general
-    name = PurePosixPath(document.source.name).name
-    return Template(
-        replace(reading, file=name), _previews(book, reading), str(problem) if problem else None
-    )
+        reading = generalised(book, reading, elsewhere)
+    return template_of(book, reading, problem)
 
 
-def _outline(book: Book, sheet: str | None) -> TableReading:
+def template_of(book: Book, reading: Reading, problem: InputError | None = None) -> Template:
+    named = replace(reading, file=PurePosixPath(book.source.name).name)
+    return Template(named, _previews(book, reading), str(problem) if problem else None)
+
+
+def generalised(book: Book, reading: Reading, elsewhere: Recorded) -> Reading:
+    for widened in (_with_recurring_columns, _for_every_sheet):
+        general = widened(reading)
+        if general == reading:
+            continue
+        content = _content(book, general, elsewhere)
+        if content is not None and content == _content(book, reading, elsewhere):
+            reading = general
+    return reading
+
+
+def outline(book: Book, sheet: str | None) -> TableReading:
     """For a sheet in which no table was found: its columns, from the first row of numbers."""
     grid = book.grid(sheet)
     first = next((line for line, row in grid.filled.items() if is_data(row)), 1)
@@ -127,13 +135,25 @@ def _previews(book: Book, reading: Reading) -> Previews:
     return previews
 
 
+def _is_served(reading: Reading, earlier: Sequence[Reading]) -> bool:
+    """A file that no reading names gets the first whose headers it has, which must be its own."""
+
+    def headers(of: Reading, *but: str) -> set[str]:
+        columns = (column for table in of.tables for column in table.columns)
+        plain = (c for c in columns if c.role not in but and SAMPLE not in c.header)
+        return {fold(column.header) for column in plain} - {""}
+
+    first = next((one for one in earlier if headers(one, OTHER, NONE) <= headers(reading)), None)
+    return first is not None and replace(first, file=None) == replace(reading, file=None)
+
+
 def save(path: Path, templates: Sequence[Template]) -> None:
     """Files that are read alike share one reading."""
     from matric.ingest.reading import saved
 
     distinct: list[Template] = []
     for one in templates:
-        if all(replace(one.reading, file=None) != replace(o.reading, file=None) for o in distinct):
+        if not _is_served(one.reading, [other.reading for other in distinct]):
             distinct.append(one)
     readings = [
         (replace(one.reading, file=None) if len(distinct) == 1 else one.reading, one.previews)

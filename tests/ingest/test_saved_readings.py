@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+import matric
 from matric import InputError
 from support.reading import (
     EXAMPLES,
@@ -114,6 +115,17 @@ def test_the_next_file_may_have_other_blocks_and_sheets():
     following = workbook("next.xlsx", x=rows, y=rows, z=rows, other=[["h", "K"], [1, 2], [3, 1]])
     found = load(following, reading="lab.toml")
     assert found.codes == ["x", "y", "z"] and "sheet 'other'" in warnings(found)
+
+
+def test_files_with_the_same_headers_keep_their_own_readings():
+    Path("lab").mkdir()
+    for name, porosities in (("a", (0.5, 0.5)), ("b", (50, 50)), ("c", (45, 45))):
+        rows = [
+            f"{h},{theta},{p}" for h, theta, p in zip((1, 99), (0.4, 0.2), porosities, strict=True)
+        ]
+        Path(f"lab/{name}.csv").write_text("\n".join(["h (cm),theta,porosity", *rows]))
+    matric.ingest_data("lab", save_reading="lab.toml")
+    assert load("lab/c.csv", reading="lab.toml").soils.porosity[0] == pytest.approx(0.45)
 
 
 def test_the_next_file_is_checked_too():
