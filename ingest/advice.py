@@ -24,17 +24,38 @@ class Advice:
     remedy: Remedy
     result: Attempt
 
-    def __str__(self) -> str:
+    @property
+    def outcome(self) -> str:
         doubts = [f", but {doubt.evidence.rstrip('.')}" for doubt in self.result.doubts[:1]]
-        return f"`{self.remedy}` gives {outcome(self.result.load)}{''.join(doubts)}"
+        return outcome(self.result.load) + "".join(doubts)
+
+    def __str__(self) -> str:
+        return f"`{self.remedy}` gives {self.outcome}"
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A remedy that works, and what it gives in words. It keeps none of the data."""
+
+    remedy: Remedy
+    outcome: str
 
 
 class Refusal(InputError):
     """A file that cannot be read, with what to do about it."""
 
-    def __init__(self, cause: InputError, lines: Sequence[str], has_advice: bool) -> None:
+    def __init__(
+        self,
+        cause: InputError,
+        lines: Sequence[str],
+        advice: Sequence[Advice],
+        acceptance: Advice | None = None,
+    ) -> None:
+        """`acceptance` takes the data as they are, despite the check that they fail."""
         super().__init__("\n  ".join([str(cause), *lines]))
-        self.cause, self.has_advice = cause, has_advice
+        self.cause, self.has_advice = cause, bool(advice)
+        tried = [*advice[:_MOST_ADVICE], *filter(None, [acceptance])]
+        self.offers = [Offer(one.remedy, one.outcome) for one in tried]
 
 
 def outcome(load: Load) -> str:
@@ -137,10 +158,11 @@ def refusal(
 
 def _refusal(failure: InputError, advice: Sequence[Advice], search: _Search) -> Refusal:
     lines = [f"{one}." for one in advice[:_MOST_ADVICE]]
+    acceptance = None
     if isinstance(failure, CheckError):
         search.trials = max(search.trials, 2)
-        for one in islice(search.advice([Remedy({"accept": (failure.check,)})]), 1):
-            lines.append(f"If the data really are so, {one}.")
+        if acceptance := next(search.advice([Remedy({"accept": (failure.check,)})]), None):
+            lines.append(f"If the data really are so, {acceptance}.")
     elif not advice:
         # The unit that it lacks would only lead to the next refusal, so that is told now.
         units_alone = (
@@ -155,7 +177,7 @@ def _refusal(failure: InputError, advice: Sequence[Advice], search: _Search) -> 
             lines.append(
                 "For any other layout: --save-reading FILE, correct that, and use --reading FILE."
             )
-    return Refusal(failure, lines, bool(advice))
+    return Refusal(failure, lines, advice, acceptance)
 
 
 def _with_doubts(result: Attempt, search: _Search) -> Attempt:

@@ -12,7 +12,8 @@ from matric.ingest.containers.numbers import fold
 from matric.ingest.detection.proposal import Proposal
 from matric.ingest.options import ReadOptions
 from matric.ingest.questions import ParameterTableError, Question
-from matric.ingest.reading.model import PROPERTY_ROLES
+from matric.ingest.reading.model import PROPERTY_ROLES, Reading
+from matric.ingest.reading.quantities import Recorded
 from matric.ingest.templates import Template, template
 from matric.schema.properties import RECORDED
 from matric.schema.records import NO_FILE, PROPERTIES, Load
@@ -47,6 +48,16 @@ class Remark:
 Outcome = Bundle | InputError | Remark
 
 
+@dataclass(frozen=True)
+class Verdict:
+    """How one file fared: the reading that was taken, or else the problem."""
+
+    reading: Reading | None
+    problem: InputError | None
+    elsewhere: Recorded
+    """What the files beside it gave for converting its water contents."""
+
+
 @dataclass
 class Company:
     """Reads each set of files that lie together, with what is common to the whole command."""
@@ -55,6 +66,8 @@ class Company:
     given: Document | None = None
     """The file of --properties."""
     templates: list[Template] = field(default_factory=list)
+    verdicts: dict[Document, Verdict] | None = None
+    """They are kept only if there is this to keep them in."""
     is_given_joined: bool = False
     _is_crowded: bool = False
     """Whether the files are so large together that each is parsed twice, and not kept between."""
@@ -178,14 +191,19 @@ class Company:
             problem = error
             raise
         finally:
-            for i, document in enumerate(documents if self.options.save_reading else ()):
+            for i, document in enumerate(documents):
                 taken = result.readings[i] if result else None
-                made = template(document, self.options, elsewhere, taken, problem)
-                if made:
-                    self.templates.append(made)
-            for document in documents:
+                self._keep(document, Verdict(taken, problem, elsewhere))
                 document.forget_cells()
         return replace(result, load=replace(result.load, read_options=self.options.to_json()))
+
+    def _keep(self, document: Document, verdict: Verdict) -> None:
+        if self.verdicts is not None:
+            self.verdicts[document] = verdict
+        if self.options.save_reading:
+            taken, problem = verdict.reading, verdict.problem
+            if made := template(document, self.options, verdict.elsewhere, taken, problem):
+                self.templates.append(made)
 
     def _bundles(
         self, points: list[Load], properties: dict[Document, Load], folder: str | None

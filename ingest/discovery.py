@@ -105,12 +105,12 @@ def _problem(text: str) -> Group:
     return Group((), lambda: [InputError(text)])
 
 
-def _is_data(name: str) -> bool:
+def is_data(name: str) -> bool:
     plain = PurePosixPath(name).name.lower()
     return plain.endswith(SUFFIXES) and not re.match(r"readme|licen[cs]e", plain)
 
 
-def _is_hidden(name: str) -> bool:
+def is_hidden(name: str) -> bool:
     return PurePosixPath(name).name.startswith((".", "~$")) or name.startswith("__MACOSX")
 
 
@@ -152,16 +152,16 @@ class _Reader:
     def _folders(self, root: Path) -> Iterator[Group]:
         problems: list[OSError] = []
         for path, folders, names in os.walk(root, onerror=problems.append):
-            folders[:] = sorted(name for name in folders if not _is_hidden(name))
+            folders[:] = sorted(name for name in folders if not is_hidden(name))
             if REPORT_MARKER in names:
                 folders.clear()
                 continue
             folder = Path(path).resolve()
-            names = sorted((name for name in names if not _is_hidden(name)), key=_originals_first)
+            names = sorted((name for name in names if not is_hidden(name)), key=_originals_first)
             files = {name: partial(sources.read_file, folder / name) for name in names}
             read = partial(self._collection, files, folder.name, str(folder), [])
-            paths = tuple(folder / name for name in names if _is_data(name))
-            others = tuple(name for name in names if not _is_data(name))
+            paths = tuple(folder / name for name in names if is_data(name))
+            others = tuple(name for name in names if not is_data(name))
             if names:
                 yield Group(paths, partial(_attempt, read), others, (folder,))
         yield from (_problem(f"{error.filename}: {error.strerror}.") for error in problems)
@@ -175,12 +175,12 @@ class _Reader:
             tables = unsoda_files.from_csv_files(parts, self.options.encoding)
             yield Bundle([read_unsoda(tables, packed + parts, origin, self.options)])
             return
-        visible = [file for file in files if not _is_hidden(file)]
+        visible = [file for file in files if not is_hidden(file)]
         for file in visible:
-            if not packed and not _is_data(file):
+            if not packed and not is_data(file):
                 yield Remark(f"Passed over {file}, which is not named as a data file is.")
         yield from self.files(
-            {file: files[file] for file in visible if _is_data(file)}, name, packed
+            {file: files[file] for file in visible if is_data(file)}, name, packed
         )
 
     def files(
@@ -213,7 +213,7 @@ class _Reader:
             raise InputError(f"{source.name}: an archive within an archive is not read; unpack it.")
         with sources.archive(source) as opened:
             names = sorted(opened.namelist(), key=_originals_first)
-            if not any(map(_is_data, names)):
+            if not any(map(is_data, names)):
                 raise InputError(f"{source.name}: the archive holds no table or database.")
             files = {name: partial(sources.read_member, source, opened, name) for name in names}
             yield from self._collection(files, source.stem, source.origin, [source])

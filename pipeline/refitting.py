@@ -67,8 +67,12 @@ def _batches(
     for _, own in earlier.groupby("config"):
         kinds = own.drop_duplicates(_KIND, keep="last").drop(columns=CURVE)
         tasks = [
-            Task(**fields, solver_version=SOLVER_VERSION, scope="every")  # type: ignore[misc]
-            for fields in kinds.to_dict("records")
+            Task(
+                **{name: row[name] for name in (*_KIND, "settings", "is_analysis")},
+                solver_version=SOLVER_VERSION,
+                scope="every",
+            )
+            for row in kinds.to_dict("records")
         ]
         slots = own[[*CURVE, *_KIND]].drop_duplicates().merge(kinds.assign(task=range(len(tasks))))
         soils, measurements, missing = results.read_batch(connection, tasks, soil_ids)

@@ -9,6 +9,8 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from contextvars import ContextVar
+from pathlib import Path
 
 import duckdb
 import sqlalchemy as sa
@@ -30,6 +32,7 @@ _SHARING_VIOLATION, _LOCK_VIOLATION = 32, 33
 """Windows' error codes."""
 # DuckDB refuses to open a file for reading and for writing at once within a process.
 _one_at_a_time = threading.RLock()
+_kept_open: ContextVar[Path | None] = ContextVar("kept_open", default=None)
 
 
 class TransientStoreError(MatricError):
@@ -59,6 +62,22 @@ def transaction(location: Location, *, writes: bool) -> Iterator[sa.Connection]:
 
 
 @contextmanager
+def kept_open(location: Location) -> Iterator[None]:
+    """For many short transactions of one thread in a row. To open a DuckDB file for each, and to
+    empty its log after each, would take most of their time. Others wait meanwhile."""
+    if not location.path:
+        yield
+        return
+    check_writable(location)
+    with _one_at_a_time, explaining(location), _connect(location, writes=True):
+        token = _kept_open.set(location.path)
+        try:
+            yield
+        finally:
+            _kept_open.reset(token)
+
+
+@contextmanager
 def explaining(location: Location) -> Iterator[None]:
     """Take any database's error for one of this store."""
     try:
@@ -71,7 +90,8 @@ def _connect(location: Location, writes: bool) -> sa.Connection:
     if not location.path:
         options: dict[str, object] = {"connect_timeout": 15}
     else:
-        options = {"read_only": not writes, "config": dict(_DUCKDB_CONFIG)}
+        is_read_only = not writes and location.path != _kept_open.get()
+        options = {"read_only": is_read_only, "config": dict(_DUCKDB_CONFIG)}
     engine = sa.create_engine(location.url, poolclass=sa.NullPool, connect_args=options)
     start, has_said = time.monotonic(), False
     while True:

@@ -1,7 +1,7 @@
 """Leaving out the point that a user describes, and undoing that."""
 
 import re
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -108,8 +108,9 @@ def undo(run: Run, exclusion_id: int) -> Exclusion:
 
 
 def _exclusion(row: "pd.Series[float]") -> Exclusion:
-    known = {**row.to_dict(), "exclusion_id": int(row.exclusion_id), "point": _described(row)}
-    return Exclusion(**{field.name: known[field.name] for field in fields(Exclusion)})
+    return Exclusion(
+        int(row.exclusion_id), str(row.dataset), str(row.code), _described(row), str(row.reason)
+    )
 
 
 def _described(point: "pd.Series[float]") -> str:
@@ -162,7 +163,7 @@ def _misses(points: pd.DataFrame, point: Point) -> "pd.Series[float]":
     worst = pd.Series(0.0, points.index)
     for name, value in point.values.items():
         own = points["shown_k" if name == "k_cm_day" else name].astype(float)
-        miss = (own - value).abs() / np.maximum(own.abs(), 1e-300)
+        miss = (own - value).abs() / own.abs().clip(lower=1e-300)
         worst = worst.clip(lower=miss.fillna(np.inf))
     return worst
 

@@ -1,6 +1,7 @@
 """Running a user's SQL so that it changes neither the store nor any other file."""
 
 import re
+from contextlib import nullcontext
 from typing import Any
 
 import duckdb
@@ -10,6 +11,7 @@ import sqlalchemy as sa
 
 from matric.hydraulics.errors import InputError
 from matric.schema import frames, statements
+from matric.schema.confinement import NO_FILES, Confinement, refuse_postgres_files
 from matric.schema.stand_ins import show_current_views
 from matric.schema.store import Store
 
@@ -22,14 +24,16 @@ _ONLY_READING = re.compile(
 _POSTGRES_QUERY = re.compile(r"[\s(]*(select|with|values|table|explain)\b", re.IGNORECASE)
 
 
-def run_query(store: Store, query: str) -> pd.DataFrame:
+def run_query(store: Store, query: str, confinement: Confinement | None = None) -> pd.DataFrame:
     try:
         if not store.location.path:
-            return _in_postgres(store, query)
+            return _in_postgres(store, query, confinement)
         try:
-            return _in_duckdb(store, query, may_read_files=False)
+            return _in_duckdb(store, query, confinement, may_read_files=False)
         except _NeedsFilesError:
-            return _in_duckdb(store, query, may_read_files=True)
+            if confinement:
+                raise InputError(NO_FILES) from None
+            return _in_duckdb(store, query, None, may_read_files=True)
     except InputError:
         raise
     except (pa.ArrowException, ValueError, OverflowError) as error:
@@ -42,7 +46,9 @@ class _NeedsFilesError(Exception):
     pass
 
 
-def _in_duckdb(store: Store, query: str, *, may_read_files: bool) -> pd.DataFrame:
+def _in_duckdb(
+    store: Store, query: str, confinement: Confinement | None, *, may_read_files: bool
+) -> pd.DataFrame:
     """DuckDB can shut out files, but not only their writing. So a query gets to them only if it
     needs to, and if nothing that it can call would write one."""
     with store.reading() as connection:
@@ -57,7 +63,8 @@ def _in_duckdb(store: Store, query: str, *, may_read_files: bool) -> pd.DataFram
             show_current_views(connection, query)
             if not may_read_files:
                 database.execute("SET enable_external_access = false")
-            return _duckdb_frame(_duckdb_rows(connection, query))
+            with confinement.timing(database.interrupt) if confinement else nullcontext():
+                return _duckdb_frame(_duckdb_rows(connection, query), confinement)
         except duckdb.Error as error:
             if isinstance(error, duckdb.PermissionException) and not may_read_files:
                 raise _NeedsFilesError from None
@@ -96,9 +103,11 @@ def _duckdb_rows(connection: sa.Connection, query: str) -> Any:
     return rows
 
 
-def _duckdb_frame(rows: Any) -> pd.DataFrame:
+def _duckdb_frame(rows: Any, confinement: Confinement | None) -> pd.DataFrame:
     kinds = [str(column[1]) for column in rows.description]
-    frame = frames.from_arrow(rows.to_arrow_table())
+    frame = frames.from_arrow(
+        confinement.first_rows(rows) if confinement else rows.to_arrow_table()
+    )
     for i, kind in enumerate(kinds):
         # Arrow has no such type, and takes its upper half for negative numbers.
         if kind == "UHUGEINT":
@@ -107,17 +116,23 @@ def _duckdb_frame(rows: Any) -> pd.DataFrame:
     return frame
 
 
-def _in_postgres(store: Store, query: str) -> pd.DataFrame:
+def _in_postgres(store: Store, query: str, confinement: Confinement | None) -> pd.DataFrame:
+    if confinement:
+        refuse_postgres_files(query)
     with store.reading() as connection:
         show_current_views(connection, query)
         psycopg = connection.dialect.loaded_dbapi
         try:
-            return _postgres_frame(connection, query)
+            cancel = frames.driver(connection).cancel
+            with confinement.timing(cancel) if confinement else nullcontext():
+                return _postgres_frame(connection, query, confinement)
         except psycopg.Error as error:
             raise InputError(store.location.scrub(_postgres_failure(error, query))) from None
 
 
-def _postgres_frame(connection: sa.Connection, query: str) -> pd.DataFrame:
+def _postgres_frame(
+    connection: sa.Connection, query: str, confinement: Confinement | None
+) -> pd.DataFrame:
     # A named cursor takes one query, and a prepared statement one statement. So nothing can end
     # the read-only transaction and go on outside it.
     is_explain = re.match(r"\s*explain\b", query, re.IGNORECASE)
@@ -126,7 +141,8 @@ def _postgres_frame(connection: sa.Connection, query: str) -> pd.DataFrame:
             cursor.execute(query, prepare=True)
         else:
             cursor.execute(query)
-        return frames.from_rows([column.name for column in cursor.description], cursor.fetchall())
+        rows = cursor.fetchmany(confinement.most_rows) if confinement else cursor.fetchall()
+        return frames.from_rows([column.name for column in cursor.description], rows)
 
 
 def _postgres_failure(error: Any, query: str) -> str:

@@ -13,6 +13,7 @@ from matric.cli import (
     pipeline_commands,
     prediction_commands,
     result_commands,
+    serve,
     store_commands,
     streams,
 )
@@ -31,6 +32,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 for commands in (
+    serve,
     pipeline_commands,
     result_commands,
     prediction_commands,

@@ -17,6 +17,7 @@ from typing import Any
 
 from matric.hydraulics.errors import MatricError
 from matric.pipeline import garbage
+from matric.pipeline.loopback import listen
 from matric.pipeline.orchestration.server import FAILED, READY, Purpose
 
 _STOP_SECONDS = 10
@@ -63,15 +64,6 @@ def _answer(line: str) -> None:
     with suppress(OSError):
         print(" ".join(line.splitlines()), flush=True)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-
-
-def _listen(port: int) -> socket.socket:
-    try:
-        listener = socket.create_server(("127.0.0.1", port))
-    except OSError as error:
-        raise MatricError(f"Port {port} cannot be used ({error}). Choose another.") from None
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    return listener
 
 
 def _configure(purpose: Purpose, address: str) -> None:
@@ -146,7 +138,7 @@ async def _serve(purpose: Purpose, listener: socket.socket, url: str, life: _Lif
 
 def main(purpose: Purpose, port: int) -> None:
     life = _Lifetime()
-    listener = _listen(port)
+    listener = listen(port)
     address = f"http://127.0.0.1:{listener.getsockname()[1]}"
     _configure(purpose, address)
     from prefect.settings import (

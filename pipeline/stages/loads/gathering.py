@@ -66,8 +66,12 @@ def by_dataset(bundles: Sequence[Bundle]) -> dict[str, list[Load]]:
 def good_loads(
     inputs: Sequence[discovery.Input], options: ReadOptions, errors: list[str]
 ) -> Iterator[Load]:
+    return shown_loads(discovery.read(inputs, options), errors)
+
+
+def shown_loads(outcomes: Iterable[Outcome], errors: list[str]) -> Iterator[Load]:
     """What an empty store would show of the files. The errors are added to the list."""
-    bundles = list(good_bundles(discovery.read(inputs, options), errors))
+    bundles = list(good_bundles(outcomes, errors))
     errors += [str(bundle.if_unjoined) for bundle in bundles if bundle.if_unjoined]
     bundles = [bundle for bundle in bundles if not bundle.if_unjoined]
     accepted = set()
