@@ -2,7 +2,9 @@ import re
 import runpy
 import shlex
 import shutil
+from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import matric
@@ -32,6 +34,22 @@ def test_the_examples_run(page, cli, duckdb_store):
                     assert cli(*shlex.split(line)[1:]).out, line
 
 
+@pytest.mark.slow
+def test_the_tutorial_says_what_its_commands_print(cli):
+    shutil.copy(EXAMPLES / "lab_sheet.csv", ".")
+    page = DOCS / "tutorial.md"
+    assert "--suction-unit" in cli("ingest", "lab_sheet.csv", status=2).err
+    commands = [line for _, code in blocks(page) for line in code.splitlines()]
+    results = [cli(*shlex.split(line)[1:]) for line in commands]
+    printed = Path("lab_sheet.csv").read_text() + "".join(one.err + one.out for one in results)
+    for shown in re.findall(r"(?ms)^```text\n(.*?)^```", page.read_text()):
+        assert shown in printed
+    table = pd.read_excel("parameters.xlsx", engine="calamine")
+    assert table.n_points.tolist() == [8, 9] and "alpha_per_kpa_ci_low" in table
+    assert Path("pit.png").read_bytes().startswith(b"\x89PNG")
+    assert "Bt" in Path("pit-hydrus/README.txt").read_text()
+
+
 def test_the_generated_parts_are_up_to_date():
     filled = runpy.run_path(str(DOCS / "generate.py"))["filled"]
     assert [page.name for page in PAGES if filled(page.read_text()) != page.read_text()] == []
@@ -41,6 +59,12 @@ def test_links_lead_somewhere():
     for page in PAGES:
         for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+        for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", page.read_text()):
+            headings = re.findall(
+                r"(?m)^#+ (.*)", (page.parent / (target or page.name)).read_text()
+            )
+            anchors = [re.sub(r"[^\w -]", "", one.lower()).replace(" ", "-") for one in headings]
+            assert anchor in anchors, f"{page.name}: {target}#{anchor}"
 
 
 def test_the_example_of_a_new_model_needs_only_its_definition(monkeypatch):
