@@ -11,6 +11,8 @@ from matric.hydraulics.errors import InputError, MatricError
 from matric.pipeline.progress import Cancelled, Watch, watched_by
 from matric.workbench.messages import collected
 
+Soil = tuple[str, str]
+"""A dataset and a code."""
 _MOST_ENDED = 50
 
 
@@ -18,8 +20,8 @@ _MOST_ENDED = 50
 class Job:
     number: int
     title: str
-    is_shown: bool
-    """Whether it has the page's progress bar. Only one such job runs at a time."""
+    soil: Soil | None
+    """Whose results it makes again. With none it has the page's progress bar, and is alone."""
     state: Literal["running", "done", "cancelled", "failed"] = "running"
     result: str = ""
     watch: Watch = field(default_factory=Watch)
@@ -47,23 +49,23 @@ class Jobs:
         self._numbers = itertools.count(1)
         self._lock = threading.RLock()
 
-    def start(self, title: str, work: Callable[[], object], *, is_shown: bool = True) -> Job:
+    def start(self, title: str, work: Callable[[], object], soil: Soil | None = None) -> Job:
         with self._lock:
-            if is_shown and (other := self.shown()):
+            if soil is None and (other := self.running()):
                 raise InputError(f"Wait until this has ended, or cancel it: {other.title}.")
             ended = [number for number, (job, _) in self._jobs.items() if job.state != "running"]
             for number in ended[:-_MOST_ENDED]:
                 del self._jobs[number]
-            job = Job(next(self._numbers), title, is_shown)
+            job = Job(next(self._numbers), title, soil)
             thread = threading.Thread(target=job.carry_out, args=(work,), daemon=True)
             self._jobs[job.number] = job, thread
             thread.start()
         return job
 
-    def shown(self) -> Job | None:
+    def running(self, soil: Soil | None = None) -> Job | None:
         with self._lock:
-            running = (job for job, _ in self._jobs.values() if job.state == "running")
-            return next((job for job in running if job.is_shown), None)
+            own = (job for job, _ in reversed(self._jobs.values()) if job.soil == soil)
+            return next((job for job in own if job.state == "running"), None)
 
     def __getitem__(self, number: int) -> Job:
         try:

@@ -213,10 +213,10 @@ def tab_to(page, selector):
 
 def test_the_whole_way_by_keyboard(page):
     keys, focused = page.keyboard, page.locator(":focus")
+    # The browser needs a moment to start handing its file dialogs over.
+    page.on("filechooser", lambda chooser: chooser.set_files(EXAMPLES / "lab_sheet.csv"))
     tab_to(page, "#choose")
-    with page.expect_file_chooser() as waiting:
-        keys.press("Enter")
-    waiting.value.set_files(EXAMPLES / "lab_sheet.csv")
+    keys.press("Enter")
     expect(page.locator("#problem")).to_contain_text("no unit")
     tab_to(page, "#column-A")
     for key in ("End", "ArrowLeft", "ArrowLeft", "Enter"):

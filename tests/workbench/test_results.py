@@ -9,6 +9,7 @@ import pytest
 from scipy.optimize import curve_fit
 
 import matric
+from matric.pipeline import refitting
 from matric.pipeline.stages.fits import compute
 from matric.reports.exports.formats import FORMATS
 from matric.workbench.routes.downloads import FILE_NAMES
@@ -52,6 +53,25 @@ def test_a_point_is_left_out_and_taken_back(db, client):
     assert fits_of(answer)["vg_mualem", "default"] == by_scipy(table)
     with pytest.raises(Refused, match="Give a reason"):
         client.post("exclusions", dataset="lab", soil="A", reason=" ", **point)
+
+
+def test_no_model_is_recommended_until_all_are_fitted_again(client, duckdb_store, monkeypatch):
+    matric.ingest_data(soils.table(codes="A"), dataset="lab")
+    client.fit(models=["vg_mualem", "tani"], objectives=["retention"])
+    may_go_on = threading.Event()
+    monkeypatch.setattr(refitting, "predict_again", lambda *_: may_go_on.wait(60))
+
+    def recommends():
+        soil = client.get("soil", dataset="lab", code="A")
+        why = soil["legend"]["fields"]["fit"].index("why")
+        return any(fit[why] for fit in soil["data"]["fits"]), soil["job"]
+
+    point = {"kind": "retention", "setting": "lab", "branch": "drying", "suction": 80}
+    job = client.post("exclusions", dataset="lab", soil="A", reason="x", shown=[VG], **point)["job"]
+    assert recommends() == (False, job)
+    may_go_on.set()
+    client.ended(job)
+    assert recommends() == (True, None)
 
 
 def test_fixing_and_bounding_a_parameter(client, duckdb_store):

@@ -14,7 +14,8 @@ function curvesOf({ data, legend }) {
 function soilPane() {
   const node = html("main", { id: "soil" });
   const labels = new Set();
-  let [wanted, fits, wantedLabels] = [null, [], []];
+  // Until the wanted soil has come, a click is on the one that is drawn.
+  let [wanted, drawn, fits, wantedLabels] = [null, null, [], []];
 
   async function withEquations(asked) {
     const answer = await asked;
@@ -22,25 +23,33 @@ function soilPane() {
     return answer;
   }
 
+  const isWanted = (soil) => soil?.dataset === wanted?.dataset && soil?.code === wanted?.code;
   const ask = latestOnly((request) => withEquations(request()), draw);
   const reload = () => ask(() => get("soil", { dataset: wanted.dataset, code: wanted.code }));
 
-  function change(path, asked) {
+  // Its answer is newer than any that comes meanwhile, but the user may have gone to another soil.
+  async function change(path, asked) {
     const shown = fits.filter((fit) => labels.has(fit.label)).map(({ model, objective, config }) => ({ model, objective, config }));
-    return ask(() => post(path, { ...asked, shown }));
+    const answer = await post(path, { ...asked, shown });
+    if (isWanted(answer.about)) await ask(() => answer);
   }
 
   const undo = (point) => change(`exclusions/${point.exclusion_id}/undo`, {});
-  const exclude = (point) => change("exclusions", { dataset: wanted.dataset, soil: wanted.code, ...point });
-  const onPick = (point) => (point.exclusion_id ? undoDialog(point, undo) : excludeDialog(point, exclude));
+
+  function onPick(point) {
+    const { dataset, code } = drawn;
+    if (point.exclusion_id) undoDialog(point, undo);
+    else excludeDialog(point, (asked) => change("exclusions", { dataset, soil: code, ...asked }));
+  }
+
   const fitForm = oneSoilForm(async (options) => {
-    const kinds = await startFit({ ...options, dataset: wanted.dataset, soils: [wanted.code] });
+    const kinds = await startFit({ ...options, dataset: drawn.dataset, soils: [drawn.code] });
     wantedLabels = kinds.map(fitLabel);
   });
 
   async function finishRefit(number) {
     const job = await untilEnded(number);
-    if (node.dataset.job === String(number)) await reload();
+    if (wanted && node.dataset.job === String(number)) await reload();
     if (job.state === "failed") throw new Error(job.result);
   }
 
@@ -52,6 +61,8 @@ function soilPane() {
 
   function draw(answer) {
     const { about, data, legend, job } = answer;
+    if (!isWanted(about)) return;
+    drawn = about;
     const curves = curvesOf(answer);
     const curve = curves.find((one) => nameOf(one) === wanted.curve) ?? curves[0] ?? {};
     const place = { dataset: about.dataset, code: about.code };
@@ -91,7 +102,7 @@ function soilPane() {
   });
 
   function show(place) {
-    if (place?.dataset !== wanted?.dataset || place?.code !== wanted?.code) labels.clear();
+    if (!isWanted(place)) labels.clear();
     wanted = place;
     return place ? reload() : redraw(node, known.store.datasets.length ? html("p", {}, "No soil matches.") : nothingLoaded());
   }

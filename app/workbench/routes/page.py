@@ -77,7 +77,7 @@ def vocabulary() -> Json:
 
 @router.get("/store")
 def contents(bench: TheBench) -> Json:
-    store, job = bench.store, bench.jobs.shown()
+    store, job = bench.store, bench.jobs.running()
     datasets, configs = [], []
     if store.exists:
         with store.open_existing().reading() as connection:

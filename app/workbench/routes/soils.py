@@ -19,6 +19,7 @@ from matric.schema.connections import kept_open
 from matric.schema.excluding import Exclusion
 from matric.schema.runs import recorded
 from matric.workbench.bench import Bench
+from matric.workbench.jobs import Job
 from matric.workbench.routes import Asked, Json, TheBench
 from matric.workbench.values import plain_rows
 
@@ -52,22 +53,23 @@ def find(
 @router.get("/soil")
 def show(bench: TheBench, dataset: str, code: str) -> Json:
     with bench.store.reading() as connection:
-        return _soil(connection, dataset, code, is_complete=True)
+        return _soil(connection, dataset, code, bench.jobs.running((dataset, code)))
 
 
-def _soil(connection: sa.Connection, dataset: str, code: str, *, is_complete: bool) -> Json:
+def _soil(connection: sa.Connection, dataset: str, code: str, refit: Job | None) -> Json:
     """No model is recommended while some are still to be fitted again."""
     query = f"SELECT soil_id, {_LISTED} FROM soils WHERE dataset = :dataset AND code = :code"
     rows = plain_rows(frames.read(connection, query, dataset=dataset, code=code))
     if not rows:
         raise InputError(f"The store has no soil {code!r} in dataset {dataset!r}.")
-    no_reasons = None if is_complete else pd.Series([], dtype="str")
+    no_reasons = pd.Series([], dtype="str") if refit else None
     data = json.loads(soil_data(connection, [rows[0]["soil_id"]], no_reasons)[0])
     model, status = FIELDS["fit"].index("model"), FIELDS["fit"].index("status")
     names = {fit[model] for fit in data["fits"] if fit[status] == "ok"}
     return {
         "about": rows[0],
         "data": data,
+        "job": refit and refit.number,
         "legend": legend({name: definition_of(name) for name in sorted(names)}),
     }
 
@@ -117,10 +119,10 @@ def _refitted(bench: Bench, change: Callable[[], Exclusion], shown: Sequence[_Ki
         with recorded(store, "fit") as run:
             refitting.refit(run, dataset, code, only=kinds)
             run.message = f"Fitted soil {code!r} again."
+        rest = partial(_refit_the_rest, bench, dataset, code)
+        job = bench.jobs.start(f"Fitting {code} again", rest, (dataset, code))
         with store.reading() as connection:
-            soil = _soil(connection, dataset, code, is_complete=False)
-    rest = partial(_refit_the_rest, bench, dataset, code)
-    return soil | {"job": bench.jobs.start(f"Fitting {code} again", rest, is_shown=False).number}
+            return _soil(connection, dataset, code, job)
 
 
 def _refit_the_rest(bench: Bench, dataset: str, code: str) -> str:
