@@ -7,6 +7,7 @@ import sys
 # One thread for the linear algebra of both programs; it must be set before NumPy is imported.
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
 
+import clicking
 import dense
 import intervals
 import large_report
@@ -38,6 +39,7 @@ ON_REQUEST = {
     "dense-coverage": dense.coverage,
     "dense-fit": dense.default_fit,
     "report-intervals": intervals.coverage,
+    "refit": clicking.refit,
     "many": scale.many_curves,
     "large-report": large_report.hundred_thousand_curves,
     "million": scale.million,

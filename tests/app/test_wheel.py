@@ -4,9 +4,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import httpx
 import pytest
 
 from support.reading import EXAMPLES
+from support.workbench import served
 
 
 @pytest.mark.system
@@ -23,4 +25,8 @@ def test_a_wheel_runs_the_demo_from_any_folder_and_writes_nothing_to_its_install
     command = [sys.executable, "-c", script, "demo", "--model", "campbell"]
     done = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
-    assert Path("matric-report/soils.html").exists() and set(target.rglob("*")) == before
+    assert Path("matric-report/soils.html").exists()
+    with served(env=environment) as address:
+        for name in ("", "workbench.js", "workbench.css"):
+            assert httpx.get(address + name, trust_env=False).status_code == 200
+    assert set(target.rglob("*")) == before
