@@ -25,7 +25,8 @@ _SECONDS_BETWEEN_THREAD_SWITCHES = 0.0005
 app = typer.Typer(
     help="Load soil water retention and conductivity data into SQL, fit every model, predict "
     "what was not measured, and report.",
-    epilog="Start with: matric demo",
+    epilog="Start with `matric demo`. With your own files: ingest, fit, plot, exclude any bad "
+    "point, and export.",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,

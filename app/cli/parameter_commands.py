@@ -53,7 +53,10 @@ def ingest_parameters(
     ] = False,
     **options: Any,
 ) -> None:
-    """Load tables of parameters, to export them and to compare them with measurements."""
+    """Load tables of parameters that were fitted elsewhere.
+
+    They can then be exported, converted, and compared with measurements.
+    """
     given = parsed(options)
     if not dry_run:
         print(matric.ingest_parameters(list(paths), **given))
@@ -88,7 +91,7 @@ def convert(
     format: Annotated[str, typer.Option(metavar="FORMAT", help="table, csv or json.")] = "table",
     **options: Any,
 ) -> None:
-    """Convert models to another, with the error of the conversion."""
+    """Convert one model to another, and give the error."""
     from matric.cli.parameters import converted
 
     check_format(format, ("table", "csv", "json"))

@@ -54,7 +54,10 @@ def demo(**options: Any) -> None:
 )
 @with_options(*_JOB)
 def run(paths: Annotated[list[str] | None, _PATHS] = None, **options: Any) -> None:
-    """Ingest, fit and predict what is missing, and report, as a Prefect flow."""
+    """Ingest, fit, predict and report in one go.
+
+    It does only what the store lacks, as a Prefect flow.
+    """
     _run("run", paths or [], parsed(options))
 
 
@@ -98,7 +101,11 @@ def ingest(
 )
 @with_options(o.STORE, o.DATASET, o.FITTING, o.PREDICTING)
 def fit(**options: Any) -> None:
-    """Fit what is missing, by default every model to every curve, and predict every soil."""
+    """Fit the store's curves, and predict its soils.
+
+    It makes only what is missing, by default every standard model for every curve. To leave a
+    point out, see `matric exclude`.
+    """
     print(matric.fit_store(**parsed(options)))
 
 
@@ -110,7 +117,7 @@ def fit(**options: Any) -> None:
 )
 @with_options(o.STORE, o.REPORT, _COVERED)
 def report(**options: Any) -> None:
-    """Write the report: pages, figures and every table as CSV."""
+    """Write the report: pages, figures and CSV tables."""
     print(matric.report(**parsed(options)))
 
 
@@ -125,7 +132,10 @@ def schedule(
     port: Annotated[int | None, _PORT] = None,
     **options: Any,
 ) -> None:
-    """Serve `run` as a Prefect deployment, until stopped."""
+    """Repeat `run` at set times, until stopped.
+
+    It is served as a Prefect deployment.
+    """
     from matric.pipeline.orchestration.server import Purpose, server_if_needed
 
     given = parsed(options)
@@ -140,7 +150,10 @@ def schedule(
 
 @app.command("prefect-ui", epilog=examples("prefect-ui", "prefect-ui --port 4200"))
 def prefect_ui(port: Annotated[int | None, _PORT] = None) -> None:
-    """Show past runs, with their tasks and logs, in Prefect's UI, until stopped."""
+    """Show past runs and their logs in Prefect's UI.
+
+    It serves until it is stopped.
+    """
     from matric.pipeline.orchestration.ui import show_ui
 
     show_ui(port or 0)

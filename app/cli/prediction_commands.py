@@ -52,7 +52,10 @@ def predict(
     format: Annotated[str, typer.Option(metavar="FORMAT", help="table, csv or json.")] = "table",
     **options: Any,
 ) -> None:
-    """Predict water holding, θ and K with 95% intervals, for one soil or a file, with no store."""
+    """Predict θ and K from texture or points, with no store.
+
+    It gives the water holding with 95% intervals, for one soil or a file.
+    """
     from matric.cli.predict import predict
 
     check_format(format, ("table", "csv", "json"))
@@ -72,7 +75,10 @@ _LEARNING: o.Group = {
 def learn(
     out: Annotated[str, typer.Option(metavar="FILE", help="The prior to write.")], **options: Any
 ) -> None:
-    """Adapt the prior to the store's soils, and test on groups left out whether that helps."""
+    """Adapt the predictions to your own soils.
+
+    It learns a prior from the store, and tests on groups left out whether that helps.
+    """
     learnt = matric.learn(out, **parsed(options))
     if len(learnt.scores):
         shown = learnt.scores.round(4)

@@ -59,7 +59,11 @@ def fit_file(
 _CHOICE: o.Group = {
     "out": option(str, "--out", "PATH", "File or folder to write. Default: standard output."),
     "model": option(
-        str, "--model", "MODEL", "Default: vg_mualem for parameters, else the recommended."
+        str,
+        "--model",
+        "MODEL",
+        "Default: vg_mualem for hydrus, swap and their projects; all for parameters, excel and "
+        "parquet; the recommended for the simulators' tables, dssat and curves.",
     ),
     "recommended": option(bool, "--recommended", None, "Each soil's recommended fit."),
     "objective": option(str, "--objective", "NAME", "Default: retention, with the measured Ks."),
@@ -95,8 +99,10 @@ _CHOICE: o.Group = {
         list[str], "--suction", "VALUE", "Of the curve table; repeat it, or use commas."
     ),
     "suction_unit": option(str, "--suction-unit", "UNIT", "Of curves and results. Default: cm."),
-    "theta_unit": option(str, "--theta-unit", "UNIT", "Of these too: fraction or percent."),
-    "k_unit": option(str, "--k-unit", "UNIT", "Of these and HYDRUS. Default: cm/day."),
+    "theta_unit": option(
+        str, "--theta-unit", "UNIT", "Of curves and results: fraction or percent."
+    ),
+    "k_unit": option(str, "--k-unit", "UNIT", "Of curves, results, HYDRUS. Default: cm/day."),
 }
 
 
@@ -120,7 +126,7 @@ def export(
     ],
     **options: Any,
 ) -> None:
-    """Write simulator input, a table of the curves, or all results."""
+    """Write a simulator's input, or results as tables."""
     given = parsed(options)
     given["suctions"] = [value for text in given.get("suctions", ()) for value in text.split(",")]
     given["depths"] = dict(map(_depth, given.get("depths", ())))
@@ -173,7 +179,7 @@ def models(
         str | None, typer.Argument(metavar="[MODEL]", help="Show this one's parameters.")
     ] = None,
 ) -> None:
-    """List the retention models, and the parts of which others are made."""
+    """List the models, and the parts that combine."""
     from matric.cli.models import list_models, show_model
 
     if name is None:

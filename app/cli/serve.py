@@ -25,7 +25,10 @@ def serve(
     ] = "matric-uploads",
     **options: Any,
 ) -> None:
-    """Open the workbench: a local page to load, fit, correct, query and export."""
+    """Open the workbench, a local page in your browser.
+
+    It loads, fits, corrects, queries and exports.
+    """
     from matric.workbench import server
 
     def announce(address: str) -> None:

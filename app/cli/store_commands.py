@@ -29,7 +29,7 @@ def status(
     ] = None,
     **options: Any,
 ) -> None:
-    """Summarise the store, its schedules and its latest runs."""
+    """Summarise the store, its schedules and latest runs."""
     from matric.cli.status import show_status
     from matric.schema.store import Store
 
@@ -49,7 +49,10 @@ def _erased(history: "History") -> str:
 @app.command(epilog=examples("remove synthetic_holtan", "remove lab --soil S3"))
 @with_options(o.STORE, o.SOILS)
 def remove(dataset: Annotated[str, typer.Argument(metavar="DATASET")], **options: Any) -> None:
-    """Delete a dataset, or some of its soils, with the fits, predictions and history."""
+    """Delete a dataset, or some of its soils.
+
+    Their fits, predictions and history go too. For a single point, see `matric exclude`.
+    """
     from matric.schema import changes, removal
     from matric.schema.runs import recorded
     from matric.schema.store import Store
@@ -97,7 +100,10 @@ def exclude(
     ] = None,
     **options: Any,
 ) -> None:
-    """Leave a point out of a soil's fits, and fit it again. Its file is not changed."""
+    """Leave a bad point out, and fit its soil again.
+
+    The point's file is not changed, and the store keeps the reason.
+    """
     from matric.cli import exclude
 
     given = o.parsed(options)
@@ -119,7 +125,10 @@ def prune(
     ] = False,
     **options: Any,
 ) -> None:
-    """Delete history: earlier versions of soils, and fits and predictions no longer current."""
+    """Delete the store's history.
+
+    That is the earlier versions of soils, and the fits and predictions no longer current.
+    """
     from matric.cli.status import lost_soils
     from matric.schema import changes, removal
     from matric.schema.runs import recorded
@@ -153,7 +162,10 @@ def restore(
     ] = False,
     **options: Any,
 ) -> None:
-    """Bring back soils that another file hid, or with --soil any that are still in the history."""
+    """Bring back soils from the store's history.
+
+    By default those that another file hid; with --soil, any that are still there.
+    """
     from matric.schema import changes, restoring
     from matric.schema.runs import recorded
     from matric.schema.store import Store
@@ -184,7 +196,10 @@ def copy(
     source: Annotated[str, typer.Argument(metavar="FROM", help="A DuckDB file or a URL.")],
     target: Annotated[str, typer.Argument(metavar="TO", help="A new file, or an empty database.")],
 ) -> None:
-    """Copy a whole store with its history, also between DuckDB and PostgreSQL, and verify it."""
+    """Copy a whole store, and verify the copy.
+
+    The history goes with it. Either side may be DuckDB or PostgreSQL.
+    """
     from matric.cli.copy import copy
 
     copy(source, target)
