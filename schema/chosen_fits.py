@@ -1,5 +1,6 @@
 """Choosing one of each soil's stored fits, or of the models that were given for it."""
 
+import shlex
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -166,6 +167,26 @@ def _choices(given: pd.DataFrame) -> str:
     return ", or ".join(f"--config {config} --model {model}" for config, model in pairs[:6])
 
 
+def _other_fits(
+    connection: sa.Connection, soil: Sequence[str], wanted: Mapping[str, str | None]
+) -> str:
+    """The options under which the wanted model has been fitted to that curve."""
+    if not wanted["model"]:
+        return ""
+    kept = {name: wanted.get(name) for name in ("dataset", "model", "setting", "branch")}
+    conditions, values = _conditions(soil, kept)
+    found = frames.read(
+        connection,
+        f"""SELECT DISTINCT objective, config FROM fits f
+        WHERE status = 'ok' AND {" AND ".join(conditions)} ORDER BY config, objective LIMIT 4""",
+        **values,
+    )
+    return ", or ".join(
+        f"--objective {objective} --config {shlex.quote(config)}"
+        for objective, config in found.to_numpy()
+    )
+
+
 def _nothing_found(
     connection: sa.Connection, soil: Sequence[str], objective: str, wanted: Mapping[str, str | None]
 ) -> NoFitError:
@@ -179,6 +200,8 @@ def _nothing_found(
             f"{subject} no {what} for that curve and config {config or 'default'!r}. The view "
             "`fits` shows which were made or skipped, and `matric fit` adds what is missing."
         )
+        if others := _other_fits(connection, soil, wanted):
+            problem += f" It has that model with {others}."
     conditions, values = _conditions(soil, {"dataset": wanted["dataset"]})
     given = frames.read(
         connection,

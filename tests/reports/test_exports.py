@@ -1,6 +1,7 @@
 """Each file is read back as its simulator reads it, and put through the simulator's equations."""
 
 import io
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 import pytest
 
 import matric
+from support import soils
 from support.simulators import hydrus, hydrus_block, swap_layers, two_modes
 from support.soils import SUCTIONS, van_genuchten
 
@@ -111,6 +113,14 @@ def test_swaps_parameters(store, name):
 def test_refusals_name_the_soil_and_the_remedy(store, cli, arguments, message):
     refused = cli("export", *arguments.split(), "--db", store, status=2)
     assert not refused.out and pd.Series(refused.err).str.contains(message)[0]
+
+
+def test_a_missing_fit_names_the_config_that_has_the_model(duckdb_store, cli):
+    matric.ingest_data(soils.table(codes="A"))
+    matric.fit_store(models="tani", fix={"theta_r": 0}, config="no residual")
+    refusal = cli("export", "curves", "--model=tani", status=2).err
+    remedy = refusal.partition("It has that model with ")[2].partition(".")[0]
+    assert "tani" in cli("export", "curves", "--model=tani", *shlex.split(remedy)).out
 
 
 def test_the_curve_table_in_chosen_units(store, cli):
