@@ -99,6 +99,7 @@ class Company:
                 if isinstance(error.cause, ParameterTableError) and not error.has_advice:
                     passed.append(error)
                 else:
+                    yield from _disputes(list(properties.values()), elsewhere)
                     yield error
         points = pairing.under_one_code(points)
         for refusal in passed:
@@ -277,6 +278,17 @@ def _agreed(loads: Sequence[Load], name: str) -> dict[str, Any]:
         disputed |= {code for code in own if values.get(code, own[code]) != own[code]}
         values.update(own)
     return {code: value for code, value in values.items() if code not in disputed}
+
+
+def _disputes(loads: Sequence[Load], used: Recorded) -> Iterator[Remark]:
+    """A file may have been refused for want of a value that is only in dispute."""
+    for name in _FOR_CONVERTING:
+        given = {code for load in loads for code in _recorded(load, name)}
+        if disputed := given - _agreed(loads, name).keys() - set(used[name]):
+            yield Remark(
+                f"warning: the tables of properties disagree on the {name} of soil "
+                f"{min(disputed)!r}, so none is used to convert θ. --properties settles it."
+            )
 
 
 def _recorded(load: Load, name: str) -> dict[str, Any]:

@@ -47,6 +47,7 @@ def read_properties(quantities: Quantities) -> None:
     as_notes = reading.having(model.OTHER, "time", "depth", *_ALSO_AS_RECORDED)
     as_notes += _parts_of_the_code(quantities)
     for column in reading.having(*TEXT_PROPERTIES):
+        quantities.say(column.role, column)
         _add(quantities, column, **{TEXT_PROPERTIES[column.role]: texts_of(quantities, column)})
     for column in reading.having("synthetic"):
         _add(quantities, column, is_synthetic=synthetic_marks(quantities, column))

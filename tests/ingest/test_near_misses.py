@@ -125,13 +125,14 @@ def test_files_of_two_sites_with_the_same_codes_keep_apart():
     assert not errors
 
 
-def test_a_density_that_tables_disagree_on_converts_nothing():
+def test_a_density_that_tables_disagree_on_converts_nothing(capsys):
     Path("lab").mkdir()
     Path("lab/wrc.csv").write_text("soil,pF,GWC (g/g)\n1,1,0.3\n1,2,0.2\n")
     for name, density in (("first", 1.0), ("second", 1.5)):
         Path(f"lab/{name}.csv").write_text(f"soil,BD\n1,{density}\n")
     with pytest.raises(InputError, match="needs a bulk density"):
         load("lab")
+    assert "disagree on the bulk_density_g_cm3 of soil '1'" in capsys.readouterr().err
     assert_points(load("lab", properties="lab/second.csv"), [(10, 0.45), (100, 0.3)])
 
 
