@@ -170,7 +170,7 @@ DRY_ENDS = {
     "pdi": DryEnd(
         title="Peters, Durner and Iden",
         reference="Peters, Durner and Iden",
-        formula="θ = (θs − θr) Sc + θr Sad, Sad falling with log h to 0 at h₀",
+        formula="θ = (θs − θr) Sc + θr Snc, Snc falling with log h to 0 at h₀",
         apply=_pdi,
     ),
     "brunswick": DryEnd(
