@@ -20,17 +20,25 @@ def folder_beside(path: Path) -> Iterator[Path]:
     wherever it is moved.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
-    prefix = f".matric-draft-{zlib.crc32(socket.gethostname().encode()):08x}-"
-    for left in path.parent.glob(f"{prefix}*"):
-        owner = left.name.removeprefix(prefix).split("-")[0]
-        if owner.isdigit() and not psutil.pid_exists(int(owner)):
-            shutil.rmtree(left, ignore_errors=True)
-    folder = path.with_name(f"{prefix}{os.getpid()}-{uuid.uuid4().hex[:8]}")
+    remove_abandoned(path.parent)
+    folder = path.with_name(f"{_prefix()}{os.getpid()}-{uuid.uuid4().hex[:8]}")
     folder.mkdir()
     try:
         yield folder
     finally:
         shutil.rmtree(folder, ignore_errors=True)
+
+
+def remove_abandoned(folder: Path) -> None:
+    """The drafts that killed processes of this machine left in a folder."""
+    for left in folder.glob(f"{_prefix()}*"):
+        owner = left.name.removeprefix(_prefix()).split("-")[0]
+        if owner.isdigit() and not psutil.pid_exists(int(owner)):
+            shutil.rmtree(left, ignore_errors=True)
+
+
+def _prefix() -> str:
+    return f".matric-draft-{zlib.crc32(socket.gethostname().encode()):08x}-"
 
 
 def move_unless_taken(draft: Path, path: Path) -> bool:

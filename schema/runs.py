@@ -13,6 +13,7 @@ import psutil
 import sqlalchemy as sa
 
 from matric.hydraulics.errors import MatricError
+from matric.schema import drafts
 from matric.schema.frames import next_id
 from matric.schema.store import Store
 from matric.schema.tables import run_records
@@ -86,10 +87,13 @@ class Run:
 
     def tidy_up(self) -> None:
         """A command that was killed after its last batch leaves the next with nothing to write.
-        Its row is then still open, and DuckDB's log is still beside the file."""
+        Its row is then still open, and DuckDB's log is still beside the file. One that was killed
+        as its new store appeared leaves the draft of that."""
+        path = self.store.location.path
+        if path:
+            drafts.remove_abandoned(path.parent)
         if self._id is not None or not self.store.exists:
             return
-        path = self.store.location.path
         has_log = path is not None and Path(f"{path}.wal").exists()
         with self.store.reading() as connection:
             is_untidy = has_log or bool(abandoned(connection))

@@ -35,3 +35,21 @@ def test_a_report_that_is_up_to_date_discards_a_draft(duckdb_store):
     Path("out/.matric/draft/scratch").mkdir(parents=True)
     assert matric.report("out").stat().st_mtime_ns == written
     assert not Path("out/.matric/draft").exists()
+
+
+KILLED_AS_THE_STORE_APPEARS = """
+import os, matric
+from matric.schema import drafts
+
+move = drafts.move_unless_taken
+drafts.move_unless_taken = lambda draft, path: (move(draft, path), os._exit(0))
+matric.ingest_data("lab.csv")
+"""
+
+
+def test_the_draft_of_a_store_that_has_appeared_is_removed():
+    soils.write()
+    subprocess.run([sys.executable, "-c", KILLED_AS_THE_STORE_APPEARS], check=True)
+    assert Path("matric.duckdb").exists() and list(Path().glob(".matric-draft-*"))
+    assert matric.ingest_data("lab.csv").n_loaded == 1
+    assert not list(Path().glob(".matric-draft-*"))
