@@ -12,10 +12,7 @@ from numpy.typing import ArrayLike
 from matric.fitting.points import Points
 from matric.hydraulics.arrays import Booleans, Floats, Integers
 from matric.hydraulics.equations import log_suction
-from matric.hydraulics.flags import NEAR_SATURATION_CM
-
-SAME_K = 0.005
-"""Two conductivities of a curve this close, one by suction and one by θ, are one measurement."""
+from matric.hydraulics.flags import NEAR_SATURATION_CM, SAME_K
 
 
 @dataclass(frozen=True)

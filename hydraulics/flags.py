@@ -12,6 +12,8 @@ class Flag:
 
 
 LEFT_AT_OVEN_DRY = 0.01
+SAME_K = 0.005
+"""Two conductivities of a curve this close, one by suction and one by θ, are one measurement."""
 
 FLAGS = (
     Flag("at_bound", True, "A fitted parameter other than θr, l or ω lies on a bound"),

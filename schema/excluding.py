@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
 from matric.hydraulics.errors import InputError, unknown
+from matric.hydraulics.flags import SAME_K
 from matric.schema import exclusions, frames, showing
 from matric.schema.results import check_selection
 from matric.schema.runs import Run
@@ -81,36 +83,40 @@ def exclude(run: Run, dataset: str | None, code: str, point: Point, reason: str)
     run_id = run.id
     with run.store.writing() as connection:
         # Another writer may have come between.
-        found = _find(connection, dataset, code, point).assign(
-            exclusion_id=frames.next_id(connection, exclusion_records),
+        found = _find(connection, dataset, code, point)
+        found = found.assign(
+            exclusion_id=frames.next_id(connection, exclusion_records) + np.arange(len(found)),
             run_id=run_id,
             reason=reason.strip(),
             status=exclusions.APPLIED,
         )
         frames.insert(connection, exclusion_records, found)
-        made = _exclusion(found.iloc[0])
+        made = _exclusion(found)
         showing.show(connection, made.dataset, {code}, run_id)
     return made
 
 
 def undo(run: Run, exclusion_id: int) -> Exclusion:
     with run.store.reading() as connection:
-        query = "SELECT * FROM exclusion_records WHERE exclusion_id = :number"
+        # A K that is listed twice was left out twice, in one run.
+        query = """SELECT e.* FROM exclusion_records e JOIN exclusion_records named
+            USING (run_id, dataset, code) WHERE named.exclusion_id = :number
+            ORDER BY e.exclusion_id <> :number"""
         rows = frames.read(connection, query, number=exclusion_id)
     if rows.empty or rows.status[0] == exclusions.UNDONE:
         problem = "is not in the store" if rows.empty else "has been undone already"
         raise InputError(f"Exclusion {exclusion_id} {problem}; see `matric exclude --list`.")
-    undone, run_id = _exclusion(rows.iloc[0]), run.id
+    undone, run_id = _exclusion(rows), run.id
     with run.store.writing() as connection:
-        exclusions.set_status(connection, [exclusion_id], exclusions.UNDONE)
+        exclusions.set_status(connection, rows.exclusion_id, exclusions.UNDONE)
         showing.show(connection, undone.dataset, {undone.code}, run_id)
     return undone
 
 
-def _exclusion(row: "pd.Series[float]") -> Exclusion:
-    return Exclusion(
-        int(row.exclusion_id), str(row.dataset), str(row.code), _described(row), str(row.reason)
-    )
+def _exclusion(rows: pd.DataFrame) -> Exclusion:
+    first = rows.iloc[0]
+    point = ", also listed as ".join(_described(row) for _, row in rows.iterrows())
+    return Exclusion(int(first.exclusion_id), first.dataset, first.code, point, first.reason)
 
 
 def _described(point: "pd.Series[float]") -> str:
@@ -119,12 +125,12 @@ def _described(point: "pd.Series[float]") -> str:
 
 
 def _find(connection: sa.Connection, dataset: str | None, code: str, point: Point) -> pd.DataFrame:
-    """The one row."""
+    """Its row, and that of its twin if it has one."""
     points = _points_of(connection, dataset, code)
     of_kind = points[points.kind == point.wanted_kind]
     found = _matching(of_kind, point)
     if exclusions.identities(found).digest.nunique() == 1:
-        return found.head(1)
+        return of_kind.loc[[found.index[0], *_twin(of_kind, found.iloc[0])]]
     if len(found):
         raise InputError(
             f"Soil {code!r} has {len(found)} such points. Tell them apart with --suction, --theta, "
@@ -139,6 +145,18 @@ def _find(connection: sa.Connection, dataset: str | None, code: str, point: Poin
         f"Soil {code!r} has no such {point.wanted_kind} point, or it is left out already. "
         f"It has:{_listed(_nearest(of_kind, point))}"
     )
+
+
+def _twin(points: pd.DataFrame, point: "pd.Series[Any]") -> list[int]:
+    """A K is often listed both by suction and by θ. A fit counts it once, and would take the other
+    listing if only one were left out."""
+    if point.kind != "conductivity" or pd.notna(point.suction_cm) == pd.notna(point.theta):
+        return []
+    lacking = "theta" if pd.notna(point.theta) else "suction_cm"
+    is_of_curve = (points.setting == point.setting) & (points.branch == point.branch)
+    k = points.shown_k[is_of_curve & points[lacking].isna()].astype(float)
+    distances = pd.Series(np.abs(np.log(k / point.shown_k)), k.index)
+    return list(distances[distances <= SAME_K].nsmallest(1).index)
 
 
 def _points_of(connection: sa.Connection, dataset: str | None, code: str) -> pd.DataFrame:

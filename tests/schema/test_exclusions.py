@@ -184,3 +184,25 @@ def test_every_figure_crosses_it_out(lab, cli):
         assert 0.39 not in marks["o"]
     cli("plot", "--soil", "A", "--predicted", "--out", "predicted.svg")
     assert "left out" in Path("predicted.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("named", [{"suction": 20}, {"theta": 0.33}])
+def test_a_k_that_is_listed_twice_goes_out_and_comes_back_as_one(db, named):
+    h, theta = soils.noisy_loam()
+    k = pd.DataFrame({"suction_cm": [5, 20, 80, 300], "theta": [0.42, 0.33, 0.26, 0.17]})
+    k["k_cm_day"] = soils.loam_k(k.suction_cm) * [1, 30, 1, 1]
+
+    def listed_twice(k):
+        by_theta = k.drop(columns="suction_cm").assign(k_cm_day=k.k_cm_day * 1.002)
+        retention = pd.DataFrame({"suction_cm": h, "theta": theta})
+        return pd.concat([retention, k.drop(columns="theta"), by_theta], ignore_index=True)
+
+    matric.ingest_data(listed_twice(k), code="A")
+    matric.fit_store(models="vg_mualem", objectives="joint")
+    made = matric.exclude("A", REASON, kind="conductivity", **named)
+    rest = k.drop(1)
+    expected = matric.fit(h, theta, conductivity=(rest.suction_cm, rest.k_cm_day))
+    found = matric.load_model("A", "vg_mualem", objective="joint")
+    assert found.n_points == 15 and found.parameters == pytest.approx(expected.parameters, rel=1e-4)
+    matric.undo_exclusion(made.exclusion_id + 1)
+    assert statuses() == ["undone", "undone"] and "also listed as" in made.point
