@@ -1,7 +1,6 @@
 """The soil parameters of Noah and Noah-MP, from the means of the store's texture classes."""
 
 import math
-import sys
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, fields
@@ -77,9 +76,14 @@ def _written(column: str, value: float) -> str:
 
 
 def export(
-    store: Store, form: str, out: Path | None, options: ExportOptions, guard: Callable[[Path], None]
+    store: Store,
+    form: str,
+    out: Path | None,
+    options: ExportOptions,
+    guard: Callable[[Path], None],
+    tell: Callable[[str], None],
 ) -> str | None:
-    """The text, if there is no `out` to write it to. The notes go to standard error."""
+    """The text, if there is no `out` to write it to. `tell` is given each note."""
     table = soil_table(store, form, options, out)
     text = None
     if out:
@@ -94,7 +98,8 @@ def export(
             raise InputError(
                 f"{options.table} is not in UTF-8, so printing would change it. Give --out FILE."
             ) from None
-    print("\n".join(table.notes), file=sys.stderr)
+    for note in table.notes:
+        tell(note)
     return text
 
 
