@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
 from matric.hydraulics.errors import InputError
-from matric.ingest import discovery, pointing, templates
+from matric.ingest import discovery, pointing
 from matric.ingest.advice import Offer, Refusal
 from matric.ingest.attempts import Document
 from matric.ingest.bundles import Bundle, Company, Outcome, Verdict
@@ -18,6 +18,7 @@ from matric.ingest.published import unsoda_files
 from matric.ingest.questions import Remedy
 from matric.ingest.reading.model import Reading
 from matric.ingest.reading.quantities import Recorded
+from matric.ingest.templates import Template, generalised, template_of
 
 
 @dataclass(frozen=True)
@@ -25,11 +26,12 @@ class Candidate:
     path: Path
     readings: Sequence[Reading] = ()
     """One of them must fit. With none, the reading is detected."""
-    is_corrected: bool = False
-    """Whether a person has made its one reading for this very file."""
+    correction: Reading | None = None
+    """What a person has made of it for this very file, which goes before all."""
 
     def document(self) -> Document:
-        return Document(sources.read_file(self.path), self.readings)
+        readings = [self.correction] if self.correction else self.readings
+        return Document(sources.read_file(self.path), readings)
 
 
 @dataclass(frozen=True)
@@ -49,13 +51,28 @@ class Inspected:
     def book(self) -> Book:
         return pointing.opened(sources.read_file(self.candidate.path), self.reading or Reading())
 
-    def template(self) -> templates.Template:
-        """The reading, widened so that it serves the lab's next files too."""
+    def template(self) -> Template:
+        """The reading under the file's name, widened to any sheets and samples."""
         assert self.reading
         book, reading = self.book(), self.reading
-        if self.candidate.is_corrected or not self.candidate.readings:
-            reading = templates.generalised(book, reading, self.elsewhere)
-        return templates.template_of(book, reading)
+        if self.candidate.correction or not self.candidate.readings:
+            reading = generalised(book, reading, self.elsewhere)
+        return template_of(book, reading)
+
+    def for_like_files(self, own: Reading) -> Reading:
+        """Its template's reading, without what a person has said of this one file's data."""
+        if not self.candidate.correction:
+            return replace(own, file=None)
+        before = _as_far_as_told(replace(self.candidate, correction=None))
+        return pointing.layout_alone(own, before)
+
+    def templates(self) -> list[Template]:
+        """To be saved. A file that none names is read by the first whose headers it has."""
+        own = self.template()
+        general = self.for_like_files(own.reading)
+        if general == replace(own.reading, file=None):
+            return [own]
+        return [replace(own, reading=general), own]
 
     def with_text(
         self, encoding: str | None, delimiter: str | None, decimal: str | None
@@ -140,8 +157,10 @@ def unpacked(source: Source) -> dict[str, bytes]:
                 continue
             name, member = PurePosixPath(path).name, sources.read_member(source, opened, path)
             if name in members or _is_archive(member):
-                problem = "is there twice" if name in members else "is an archive too"
-                raise InputError(f"{source.name}: {name} {problem}. Unpack it, and drop the files.")
+                problem = (
+                    "is there twice. Rename one" if name in members else "is an archive. Unpack it"
+                )
+                raise InputError(f"{source.name}: {name} {problem}.")
             members[name] = member.content
     if not members:
         raise InputError(f"{source.name}: the archive holds no table or database.")
@@ -167,8 +186,8 @@ def _judged(candidate: Candidate, verdict: Verdict, if_unjoined: InputError | No
 
 
 def _as_far_as_told(candidate: Candidate) -> Reading:
-    if candidate.is_corrected:
-        return candidate.readings[0]
+    if candidate.correction:
+        return candidate.correction
     # Where no saved reading fits, what detection finds is the better start.
     for tried in (candidate, Candidate(candidate.path)):
         with suppress(InputError):

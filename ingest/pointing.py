@@ -70,6 +70,33 @@ def split_anew(source: Source, encoding: str | None, delimiter: str | None) -> R
     return replace(reading, tables=detected(book, book.sheets[0]))
 
 
+def layout_alone(corrected: Reading, before: Reading) -> Reading:
+    """Without the corrections that hold for one file's data: its rows, its constants, and the
+    checks that it fails."""
+    constants = {pair for table in before.tables for pair in table.constants.items()}
+    tables = (
+        replace(
+            table,
+            first_row=_usual_first_row(table, before),
+            skip_rows=(),
+            last_row=None,
+            constants={
+                role: value
+                for role, value in table.constants.items()
+                if (role, value) in constants or "{" in str(value)
+            },
+        )
+        for table in corrected.tables
+    )
+    return replace(corrected, file=None, accept=before.accept, tables=tuple(tables))
+
+
+def _usual_first_row(table: TableReading, before: Reading) -> int:
+    """To begin later than was found under the same header is to skip rows."""
+    alike = (one for one in before.tables if one.header_rows == table.header_rows)
+    return min([table.first_row, *(one.first_row for one in alike)])
+
+
 @dataclass(frozen=True)
 class Pointer:
     """At one table of an exact reading. Each change gives the whole new reading."""
@@ -155,12 +182,24 @@ class Pointer:
         return self._in_place(own)
 
     def with_layout(
-        self, layout: str, blocks: str | None, constants: Mapping[str, str | float | None]
+        self,
+        layout: str,
+        blocks: str | None,
+        constants: Mapping[str, str | float | None],
+        *,
+        is_for_all: bool = False,
     ) -> Reading:
-        """A constant that is None is taken away."""
-        merged = {**self.own.constants, **constants}
-        kept = {role: value for role, value in merged.items() if value is not None}
-        return self._in_place(replace(self.own, layout=layout, blocks=blocks, constants=kept))
+        """A constant that is None is taken away. Those that change may do so in every table."""
+        changes = {role: v for role, v in constants.items() if v != self.own.constants.get(role)}
+
+        def changed(table: TableReading) -> TableReading:
+            merged = {**table.constants, **changes}
+            return replace(table, constants={r: v for r, v in merged.items() if v is not None})
+
+        reading = self._in_place(changed(replace(self.own, layout=layout, blocks=blocks)))
+        return (
+            replace(reading, tables=tuple(map(changed, reading.tables))) if is_for_all else reading
+        )
 
     def turned(self) -> Reading:
         """The sheet with its rows and columns exchanged, or exchanged back."""

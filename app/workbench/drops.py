@@ -12,6 +12,7 @@ from matric.ingest.containers import limits
 from matric.ingest.containers.sources import Source
 from matric.ingest.inspection import Candidate, Inspected, Inspection
 from matric.ingest.pointing import Pointer
+from matric.ingest.questions import Remedy
 from matric.ingest.reading import saved
 from matric.ingest.reading.model import Reading
 from matric.workbench.names import file_name
@@ -25,6 +26,12 @@ class Dropped:
     path: Path
     corrections: list[Reading] = field(default_factory=list)
     """The last one holds, and the others are there to go back to."""
+    shared: Reading | None = None
+    """The layout that another file has given it."""
+
+    def candidate(self, saved: Sequence[Reading]) -> Candidate:
+        correction = self.corrections[-1] if self.corrections else None
+        return Candidate(self.path, [self.shared] if self.shared else saved, correction)
 
 
 class Drop:
@@ -48,17 +55,20 @@ class Drop:
             self._add_file(member, own)
 
     def _add_file(self, name: str, content: bytes) -> None:
-        """One of the same name is replaced, and keeps its corrections."""
         path = self._folder / "files" / file_name(name)
         alike = [one for one in self.files.values() if one.path.name.casefold() == name.casefold()]
-        if alike and alike[0].path != path:
-            raise InputError(f"{name} differs from {alike[0].path.name} only in case. Rename it.")
-        sizes = [one.path.stat().st_size for one in self.files.values() if one.path != path]
+        if alike and alike[0].path.read_bytes() == content:
+            return
+        if alike:
+            raise InputError(
+                f"Another file called {alike[0].path.name} is here already. Remove that one, or "
+                "rename this one to load both."
+            )
+        sizes = [one.path.stat().st_size for one in self.files.values()]
         limits.check(name, "files together", len(sizes) + 1, limits.ARCHIVE_MEMBERS)
         limits.check(name, "bytes together", sum(sizes) + len(content), limits.UNPACKED_BYTES)
         path.write_bytes(content)
-        if not alike:
-            self.files[next(self._numbers)] = Dropped(path)
+        self.files[next(self._numbers)] = Dropped(path)
         self._inspection = None
 
     def _add_reading(self, name: str, content: bytes) -> None:
@@ -84,25 +94,38 @@ class Drop:
         self._inspection = None
 
     def undo(self, number: int) -> None:
-        del self._file(number).corrections[-1:]
+        file = self._file(number)
+        if file.corrections:
+            file.corrections.pop()
+        else:
+            file.shared = None
         self._inspection = None
 
-    def share(self, number: int) -> int:
-        """Give a file's reading to each other file that has its headers. Returns how many."""
-        reading = self.inspected(number).template().reading
-        others = {n: one.path for n, one in self.files.items() if n != number}
-        fitting = [n for n, path in others.items() if inspection.fits(reading, path)]
-        for other in fitting:
-            self.correct(other, reading)
-        return len(fitting)
+    def share(self, number: int) -> list[str]:
+        """Give a file's layout to each that has its headers and no corrections of its own.
+        Returns their names."""
+        file = self.inspected(number)
+        reading = file.for_like_files(file.template().reading)
+        others = (one for one in self.files.values() if not one.corrections)
+        fitting = [one for one in others if inspection.fits(reading, one.path)]
+        for one in fitting:
+            one.shared = reading
+        self._inspection = None
+        return [one.path.name for one in fitting]
+
+    def take(self, number: int, remedy: Remedy) -> None:
+        """The files of one drainage experiment have their problem in common, and its remedy."""
+        problem = self.inspected(number).problem
+        together = {
+            n: self.inspected(n) for n in self.files if self.inspected(n).problem is problem
+        }
+        for own, reading in [(n, file.with_remedy(remedy)) for n, file in together.items()]:
+            self.correct(own, reading)
 
     @property
     def inspection(self) -> Inspection:
         if self._inspection is None:
-            candidates = [
-                Candidate(one.path, one.corrections[-1:] or self.saved, bool(one.corrections))
-                for one in self.files.values()
-            ]
+            candidates = [one.candidate(self.saved) for one in self.files.values()]
             self._inspection = inspection.inspect(candidates)
         return self._inspection
 

@@ -9,7 +9,7 @@ import secrets
 from dataclasses import dataclass
 
 from starlette.datastructures import Headers, MutableHeaders
-from starlette.responses import JSONResponse
+from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from matric.ingest.containers import limits
@@ -51,7 +51,7 @@ class Guard:
             or self._of_token(scope["path"])
             or _of_size(scope["method"], headers)
         )
-        answer = JSONResponse({"error": refusal.reason}, refusal.status) if refusal else self.app
+        answer = PlainTextResponse(refusal.reason, refusal.status) if refusal else self.app
         await answer(scope, receive, send_with_headers)
 
     def _of_token(self, path: str) -> _Refusal | None:

@@ -74,10 +74,11 @@ class Jobs:
             raise InputError(f"There is no job {number}.") from None
 
     def stop(self) -> None:
-        """Cancel them all, and wait until each has recorded its end in the store."""
+        """Wait until each has recorded its end in the store. One soil's refit is let finish, as its
+        recommendation would otherwise be made among a few models."""
         with self._lock:
             every = list(self._jobs.values())
         for job, _ in every:
-            job.watch.is_cancelled = True
+            job.watch.is_cancelled = job.soil is None
         for _, thread in every:
             thread.join()

@@ -35,6 +35,14 @@ def load(bench: Bench, inspection: Inspection, dataset: str, *, replaces: bool) 
         if file.problem and not (file.needs_points and _has_dataset(store, dataset)):
             raise file.problem
     loaded = Loaded(dataset)
+    for path in bench.uploads.replaced_by(dataset, inspection.files):
+        if not replaces:
+            raise InputError(
+                f"Dataset {dataset!r} has another {path.name}, whose soils would change or go. If "
+                "this is its new version, tick “Replace”. To keep both, rename the file or the "
+                "dataset."
+            )
+        loaded.messages.append(f"The earlier {path.name} is kept in {bench.uploads.earlier}.")
 
     def ingest(paths: Sequence[Path], reading: Path | None) -> None:
         options = {"dataset": dataset, "reading": reading, "replace": replaces}

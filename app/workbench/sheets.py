@@ -40,6 +40,7 @@ def sheet(pointer: Pointer, n_rows: int) -> dict[str, Any]:
             key: getattr(pointer.reading, key) for key in ("encoding", "delimiter", "decimal")
         },
         "table": asdict(own),
+        "is_one_soil": pointer.reading.format == "hyprop",
         "without_points": pointer.reading.keeps_soils_without_points,
         "columns": [
             {"at": column_letters(c), "header": table.headers[c] if table else ""}

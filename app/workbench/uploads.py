@@ -7,9 +7,10 @@ in the same way.
 import filecmp
 import shutil
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from itertools import chain
 from pathlib import Path
 
 from matric.hydraulics.errors import InputError, unknown
@@ -41,6 +42,10 @@ class Uploads:
     folder: Path
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
+    @property
+    def earlier(self) -> Path:
+        return self.folder / "earlier"
+
     def data_of(self, dataset: str) -> Path:
         return self.folder / "data" / folder_name(dataset)
 
@@ -55,6 +60,15 @@ class Uploads:
             raise unknown("saved reading", name, self.reading_names())
         return saved.read(self.folder / "readings" / name)
 
+    def replaced_by(self, dataset: str, files: Sequence[Inspected]) -> list[Path]:
+        """The kept files that have the name of one of these, and another content."""
+        pairs = (
+            (self.data_of(dataset) / one.candidate.path.name, one.candidate.path) for one in files
+        )
+        return [
+            old for old, new in pairs if old.exists() and not filecmp.cmp(old, new, shallow=False)
+        ]
+
     def load(
         self,
         dataset: str,
@@ -66,13 +80,13 @@ class Uploads:
         with self._lock:
             reading = self.reading_of(dataset)
             before = saved.read(reading) if reading.exists() else []
-            templates = {one.candidate.path.name: one.template() for one in files if one.reading}
+            templates = {one.candidate.path.name: one.templates() for one in files if one.reading}
             paths = [self.data_of(dataset) / one.candidate.path.name for one in files]
             copies: list[_Copy] = []
             try:
                 for one, path in zip(files, paths, strict=True):
                     copies += self._copy(one.candidate.path, path)
-                _write(reading, list(templates.values()), before)
+                _write(reading, templates, before)
                 named = [self.data_of(dataset)] if is_one_collection(paths) else paths
                 ingest(named, reading if templates else None)
             except Exception:
@@ -80,7 +94,9 @@ class Uploads:
                 for copy in copies:
                     if copy.path.name not in stored:
                         copy.take_back()
-                _write(reading, [one for name, one in templates.items() if name in stored], before)
+                _write(
+                    reading, {name: templates[name] for name in templates if name in stored}, before
+                )
                 raise
 
     def _copy(self, source: Path, path: Path) -> list[_Copy]:
@@ -90,7 +106,7 @@ class Uploads:
             if filecmp.cmp(source, path, shallow=False):
                 return []
             when = datetime.now(UTC).strftime("%Y-%m-%dT%H%M%S.%fZ")
-            earlier = self.folder / "earlier" / path.parent.name / when / path.name
+            earlier = self.earlier / path.parent.name / when / path.name
             earlier.parent.mkdir(parents=True)
             shutil.copy2(path, earlier)
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -99,15 +115,14 @@ class Uploads:
         return [_Copy(path, earlier)]
 
 
-def _write(path: Path, new: Sequence[Template], before: Sequence[Reading]) -> None:
-    """The newest come first, so that they serve for the files that none of them names."""
-    names = {one.reading.file for one in new}
-    kept = [Template(reading, {}, None) for reading in before if reading.file not in names]
+def _write(path: Path, new: Mapping[str, Sequence[Template]], before: Sequence[Reading]) -> None:
+    """`new` are by file. They come first, and so serve for the files that no reading names."""
+    kept = [Template(reading, {}, None) for reading in before if reading.file not in new]
     if not new and not kept:
         path.unlink(missing_ok=True)
         return
     draft = path.with_name(".arriving")
-    write_readings(draft, [*new, *kept])
+    write_readings(draft, [*chain(*new.values()), *kept])
     draft.replace(path)
 
 
@@ -115,4 +130,5 @@ def write_readings(path: Path, templates: Sequence[Template]) -> None:
     if not templates:
         raise InputError("None of these files needs a reading.")
     title = ", ".join(str(one.reading.file) for one in templates[:5] if one.reading.file)
-    saved.write(path, [(one.reading, one.previews) for one in templates], title, [])
+    distinct = {repr(one.reading): (one.reading, one.previews) for one in templates}
+    saved.write(path, list(distinct.values()), title, [])

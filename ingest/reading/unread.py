@@ -38,6 +38,9 @@ def _report_set_aside(located: Located, collector: Collector) -> None:
     name, location = table.grid.source.name, table.grid.location
     for line, what in table.set_aside:
         collector.issue(None, name, location(line), f"not read: {what}")
+    for line in located.reading.skip_rows:
+        if is_data(table.grid.filled.get(line) or [""]):
+            collector.readings.append(f"{location(line)}: skipped, as the reading says")
     second = [line for line, what in table.set_aside if what == SECOND_TABLE]
     if len(second) > 3:
         message = f"the last {len(second)} rows stand under a header of their own; not read"

@@ -1,4 +1,5 @@
 // Plots as SVG. An axis maps a value to a place from 0 to 1, and has ticks and a label.
+const PICKING_REACH = 10;
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 
 function powerOfTen(exponent) {
@@ -59,6 +60,7 @@ function plot(name, xAxis, yAxis, layers) {
   const [left, top, width, height] = [62, 8, 330, 215];
   const x = (value) => left + width * xAxis.place(value);
   const y = (value) => top + height * (1 - Math.max(-20, Math.min(20, yAxis.place(value))));
+  const pickable = [];
   const drawn = layers.map(({ kind, points, look, onPick }) => {
     if (kind === "spans") {
       const clipped = (value) => (value > 0 ? Math.min(x(value), left + width) : left);
@@ -69,12 +71,8 @@ function plot(name, xAxis, yAxis, layers) {
       .filter(({ cx, cy }) => Number.isFinite(cx + cy));
     if (kind === "dots") {
       const dot = { r: places.length > 80 ? 2 : 3, fill: "white", stroke: look?.stroke ?? "black" };
-      return places.map(({ cx, cy, point }) => {
-        const mark = point?.exclusion_id ? cross(cx, cy) : svg("circle", { cx, cy, ...dot });
-        if (!onPick || !point) return mark;
-        const target = svg("circle", { cx, cy, r: 2.5 * dot.r, class: "target" });
-        return svg("g", { class: "pickable", onclick: () => onPick(point) }, target, mark);
-      });
+      if (onPick) pickable.push(...places.filter(({ point }) => point).map((place) => ({ ...place, onPick })));
+      return places.map(({ cx, cy, point }) => (point?.exclusion_id ? cross(cx, cy) : svg("circle", { cx, cy, ...dot })));
     }
     const shape = { points: places.map(({ cx, cy }) => `${cx.toFixed(1)},${cy.toFixed(1)}`).join(" ") };
     return kind === "band"
@@ -82,7 +80,7 @@ function plot(name, xAxis, yAxis, layers) {
       : svg("polyline", { ...shape, fill: "none", "stroke-width": 1.8, ...look });
   });
   const middle = { "text-anchor": "middle" };
-  return svg("svg", { viewBox: "0 0 400 262", role: "img", "aria-label": name },
+  const drawing = svg("svg", { viewBox: "0 0 400 262", role: "img", "aria-label": name },
     xAxis.ticks.map(([value, text]) => [
       svg("line", { x1: x(value), x2: x(value), y1: top, y2: top + height, stroke: "#eceff2" }),
       svg("text", { x: x(value), y: top + height + 14, ...middle }, text)]),
@@ -93,4 +91,27 @@ function plot(name, xAxis, yAxis, layers) {
     svg("svg", { x: left, y: top, width, height, viewBox: [left, top, width, height].join(" ") }, drawn),
     svg("text", { x: left + width / 2, y: 255, ...middle }, xAxis.label),
     svg("text", { transform: `translate(10 ${top + height / 2}) rotate(-90)`, ...middle }, yAxis.label));
+  if (pickable.length) letPick(drawing, pickable);
+  return drawing;
+}
+
+// Dots overlap on a dense curve, so the pointer takes the nearest one and not the topmost.
+function letPick(drawing, places) {
+  const target = drawing.appendChild(svg("circle", { class: "target", r: 0 }));
+  function nearest({ clientX, clientY }) {
+    const { x, y } = new DOMPoint(clientX, clientY).matrixTransform(drawing.getScreenCTM().inverse());
+    const distance = ({ cx, cy }) => Math.hypot(cx - x, cy - y);
+    const best = places.reduce((one, other) => (distance(other) < distance(one) ? other : one));
+    return distance(best) <= PICKING_REACH ? best : null;
+  }
+  drawing.onpointermove = (event) => {
+    const place = nearest(event);
+    fill(target, place ? { cx: place.cx, cy: place.cy, r: 5 } : { r: 0 }, []);
+    drawing.style.cursor = place ? "pointer" : "";
+  };
+  drawing.onpointerleave = () => fill(target, { r: 0 }, []);
+  drawing.onclick = (event) => {
+    const place = nearest(event);
+    place?.onPick(place.point);
+  };
 }

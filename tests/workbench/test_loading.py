@@ -40,6 +40,21 @@ def test_the_command_line_reads_the_next_files_as_they_were_corrected(db, client
     assert suctions() == {"a": 10000, "b": 10, "c": 20}
 
 
+def test_what_was_said_of_one_files_data_does_not_reach_the_next(client, duckdb_store, cli):
+    text = "h (cm),theta|0,0.5|1,0.4|5,0.9|10,0.3|100,0.2|1000,0.1"
+    drop = client.drop(("a.csv", text))
+    for line, use in ((3, "first"), (4, "skip"), (6, "last")):
+        drop.change("row", line=line, use=use)
+    drop.change("layout", layout="points", constants={"bulk_density": 1.5, "soil": "S"})
+    loaded = drop.load()
+    assert any("row 4: skipped" in message for message in loaded["messages"])
+    (DATA / "b.csv").write_text(text.replace("0.9", "0.35").replace("|", "\n"))
+    ingest_as_advised(cli, loaded)
+    query = """SELECT code, count(*) AS n, count(bulk_density_g_cm3) AS n_dense
+        FROM retention_points JOIN soils USING (dataset, code) GROUP BY 1 ORDER BY 1"""
+    assert matric.query(query).values.tolist() == [["S", 3, 3], ["b", 6, 0]]
+
+
 def test_a_saved_reading_is_chosen_or_dropped(client, duckdb_store):
     first = corrected(client, "a.csv")
     reading = client.download(f"{first.url}/reading")
@@ -55,7 +70,11 @@ def test_a_saved_reading_is_chosen_or_dropped(client, duckdb_store):
 
 def test_a_new_version_of_a_file_keeps_the_earlier_one(client, duckdb_store):
     corrected(client, "a.csv").load()
-    corrected(client, "a.csv", ODD + "|150,0.05").load()
+    later = corrected(client, "a.csv", ODD + "|150,0.05")
+    with pytest.raises(Refused, match=r"has another a\.csv"):
+        later.load()
+    assert suctions() == {"a": 10000}
+    later.load(replace=True)
     assert suctions() == {"a": 15000}
     (earlier,) = Path("matric-uploads/earlier").rglob("a.csv")
     assert earlier.read_text() == ODD.replace("|", "\n")

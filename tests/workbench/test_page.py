@@ -6,6 +6,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 from scipy.optimize import curve_fit
@@ -120,7 +121,7 @@ def test_from_a_messy_file_to_hydrus(page):
     press(page, "Fit every model")
     page.locator("#job").get_by_role("link", name="See the soils").click()
     retention = page.get_by_role("img", name="Retention", exact=True)
-    retention.locator(".pickable").nth(5).click()
+    retention.locator("circle").nth(5).click()
     expect(page.locator("dialog")).to_contain_text("θ 0.14")
     page.get_by_label("Reason").fill("the plate leaked")
     press(page, "Leave it out")
@@ -163,6 +164,21 @@ def test_comparing_models_and_fixing_a_parameter(page):
     expect(lines).to_have_count(5)
     drawing = ElementTree.parse(downloaded(page, page, "Save as SVG: Retention"))
     assert len(drawing.findall(".//{*}polyline")) == 5
+
+
+def test_a_click_on_a_dense_curve_takes_the_nearest_point(page):
+    h, theta = soils.noisy_loam(suctions=np.geomspace(1, 15000, 150).round(2), noise=0)
+    matric.ingest_data(pd.DataFrame({"suction_cm": h, "theta": theta}), code="dense")
+    matric.fit_store(models="vg_mualem", objectives="retention")
+    go_to(page, "Soils")
+    press(page, "Change the size: Retention")
+    dots = page.get_by_role("img", name="Retention", exact=True).locator("circle")
+    for place in (10, 70, 140):
+        dots.nth(place).click(force=True)
+        expect(page.locator("dialog")).to_contain_text(f"suction {float(f'{h[place]:.4g}'):g} cm")
+        page.keyboard.press("Escape")
+    page.get_by_text("Fit a model, or fix or bound").click()
+    expect(page.get_by_label("Weight each range")).to_be_checked()
 
 
 def test_pasted_cells_a_query_a_figure_and_the_report(page):

@@ -3,6 +3,8 @@
 import pytest
 from openpyxl import Workbook
 
+from support import soils
+from support.reading import EXAMPLES
 from support.workbench import Refused
 
 KPA = 100 / 9.80665
@@ -138,13 +140,40 @@ def test_a_sheet_is_added_and_another_left(client):
 
 def test_one_correction_serves_the_like_files(client):
     like = "p,q|1,0.4|10,0.3|100,0.1"
-    drop = client.drop(("a.csv", like), ("b.csv", like), ("c.csv", "h (cm),theta|1,0.4|90,0.2"))
+    drop = client.drop(
+        ("a.csv", like), ("b.csv", like), ("c.csv", "h (cm),theta|1,0.4|90,0.2"), ("d.csv", like)
+    )
     drop.column("A", "suction", unit="m")
     drop.column("B", "theta")
-    assert drop.post("files/1/share") == {"n_files": 1}
-    assert {code: points[0][0] for code, points in drop.curves().items()} == {
-        "a": 100, "b": 100, "c": 1,
-    }  # fmt: skip
+    drop.change("row", line=2, use="skip")
+    drop.column("A", "suction", unit="mm", file=4)
+    drop.column("B", "theta", file=4)
+    assert drop.post("files/1/share") == {"names": ["b.csv"]}
+    first_suctions = {code: points[0][0] for code, points in drop.curves().items()}
+    assert first_suctions == {"a": 1000, "b": 100, "c": 1, "d": 0.1}
+    drop.post("files/2/undo")
+    assert drop.problems()[1]
+
+
+def test_one_offer_serves_the_files_of_a_drainage_experiment(client):
+    drop = client.drop(*sorted((EXAMPLES / "drainage").iterdir()))
+    units = {"time_unit": "day", "depth_unit": "cm", "suction_unit": "cm", "k_unit": "cm/day"}
+    drop.post("files/1/offers/0", answers=units)
+    assert drop.curves()
+
+
+def test_a_branch_for_every_table_of_a_file(client, duckdb_store):
+    drop = client.drop(("a.csv", "h (cm),theta|1,0.4|99,0.2||h (cm),K (cm/day)|1,20|99,0.1"))
+    drop.change("layout", layout="points", constants={"branch": "wetting"}, is_for_all=True)
+    drop.load()
+    assert soils.one("SELECT min(branch) FROM conductivity_points") == "wetting"
+
+
+def test_two_files_of_one_name_are_refused(client):
+    drop = client.drop(*[("a.csv", "h (cm),theta|1,0.4|90,0.2")] * 2)
+    with pytest.raises(Refused, match=r"Another file called a\.csv"):
+        drop.add("A.csv", b"h (cm),theta\n1,0.5\n90,0.3")
+    assert drop.curves() == {"a": [[1, 0.4], [90, 0.2]]}
 
 
 def test_a_file_that_is_no_table_is_named_and_can_be_removed(client):

@@ -87,12 +87,13 @@ function rowDialog({ line, use }, change) {
     dialogButtons());
 }
 
-function tableDialog({ table: { layout, blocks, constants }, without_points }, change) {
+function tableDialog({ table: { layout, blocks, constants }, without_points, tables, is_one_soil }, change) {
   const layouts = [["points", "measured points"], ["properties", "a row of properties for each soil"],
     ["drainage", "drainage by time and depth"], ["hysteresis", "one test of hysteresis, in order"]];
   const partings = [["", "a column, or nothing"], ["gaps", "empty rows or titles"], ["restarts", "the suction starting anew"]];
   openDialog("The whole table",
-    ({ layout, blocks, without_points, ...constants }) => change({ change: "layout", layout, blocks, without_points, constants }),
+    ({ layout, blocks, without_points, is_for_all, ...constants }) =>
+      change({ change: "layout", layout, blocks, without_points, is_for_all, constants }),
     fields(field("It holds", choice("layout", layouts, layout)), field("Soils are parted by", choice("blocks", partings, blocks))),
     tick("without_points", "Keep soils that have no points, to have them predicted", { checked: without_points }),
     html("h3", {}, "Where no column says"),
@@ -103,6 +104,7 @@ function tableDialog({ table: { layout, blocks, constants }, without_points }, c
       field("Porosity (fraction)", numberBox("porosity", constants.porosity, { min: 0.01, max: 1 })),
       field("Branch", choice("branch", [["", "drying"], "wetting"], constants.branch)),
       field("Measured in", choice("setting", [["", "the lab"], ["field", "the field"]], constants.setting))),
+    tables.length > 1 && tick("is_for_all", `Change these in all ${tables.length} tables of the file`, { checked: is_one_soil }),
     dialogButtons(submit("Apply")));
 }
 

@@ -29,7 +29,7 @@ function soilPicker(onChange) {
   }
 
   const search = latestOnly(() => get("soils", { dataset: dataset(), search: searchBox.value }), ({ soils, n_found }) => {
-    const box = (soil) => tick(null, soilLabel(soil), { checked: chosen.includes(soil.code), onchange({ target }) {
+    const box = (soil) => tick(null, soilLabel(soil) + (isMixed(soils) ? ` in ${soil.dataset}` : ""), { checked: chosen.includes(soil.code), onchange({ target }) {
       chosen = [...chosen.filter((code) => code !== soil.code), ...(target.checked ? [soil.code] : [])];
       tell();
     } });

@@ -62,13 +62,15 @@ function filesPage() {
       await goTo(newPlace());
     }
     async function share() {
-      const { n_files } = await post(`${fileUrl()}/share`);
+      const { names } = await post(`${fileUrl()}/share`);
       await goTo({ first: 0 });
-      redraw(notice, html("p", { class: "finding" }, `This reading now serves ${counted(n_files, "other file")} with the same headers.`));
+      redraw(notice, html("p", { class: "finding" }, names.length
+        ? `Now read alike, but for skipped rows and values of the whole table: ${names.join(", ")}.`
+        : "No uncorrected file has the same headers."));
     }
     const split = afterPosting(() => `${fileUrl()}/text`);
     return html("p", { class: "buttons" },
-      file.is_corrected && action("Undo", () => afterPosting(() => `${fileUrl()}/undo`)(), { id: "undo" }),
+      (file.is_corrected || file.is_shared) && action("Undo", () => afterPosting(() => `${fileUrl()}/undo`)(), { id: "undo" }),
       file.is_corrected && files.length > 1 && action("Read like files so", share, { id: "share" }),
       file.has_reading && (sheet?.is_text ?? true) && action("Text…", () => textDialog(sheet?.file, split), { id: "text" }),
       action("Remove the file", remove));
@@ -118,6 +120,7 @@ function filesPage() {
   async function load(asked) {
     const loaded = await post(`drops/${key}/load`, asked);
     await readStore();
+    storing.querySelector("[name=replace]").checked = false;
     hold(null);
     const soils = linkTo("soils", { dataset: loaded.dataset });
     const fit = action("Fit every model", () => startFit({ dataset: loaded.dataset }, soils), { class: "main" });
@@ -143,7 +146,7 @@ function filesPage() {
   const blocked = html("p", { class: "quiet" }, "First correct or remove what is marked ⚠.");
   storing.append(form(load, { class: "panel" },
     fields(field("Dataset", dataset), loadButton, action("Download the reading", downloadReading), action("Start again", () => hold(null))),
-    datasets, tick("replace", "Where another file has the same soil, use these files' points"), blocked));
+    datasets, tick("replace", "Replace a file of the same name, and other files' points of the same soils"), blocked));
 
   const picker = html("input", { type: "file", multiple: true, hidden: true, id: "picker",
     onchange: () => attempt(() => add([...picker.files])).then(() => (picker.value = "")) });

@@ -30,9 +30,11 @@ function constraints() {
 
   function values() {
     const end = (box) => (box.value === "" ? null : box.valueAsNumber);
+    // 1,500 could be either, and is refused.
+    const withPoint = (text) => (/^[1-9]\d{0,2},\d{3}$/.test(text) ? text : text.replace(",", "."));
     const entries = [...rows];
     return {
-      fix: Object.fromEntries(entries.filter(([, { fix }]) => fix.value.trim()).map(([name, { fix }]) => [name, fix.value.trim()])),
+      fix: Object.fromEntries(entries.filter(([, { fix }]) => fix.value.trim()).map(([name, { fix }]) => [name, withPoint(fix.value.trim())])),
       bounds: Object.fromEntries(entries.filter(([, { low, high }]) => low.value || high.value)
         .map(([name, { low, high }]) => [name, [end(low), end(high)]])),
     };
@@ -86,9 +88,10 @@ function oneSoilForm(fit) {
     const { model, objective } = valuesOf(node);
     attempt(() => held.show([model], objective !== "retention"));
   }
-  const node = form(({ model, objective }) => fit({ models: [model], objectives: [objective], ...held.values() }), {},
+  const node = form(({ model, objective, balance }) => fit({ models: [model], objectives: [objective], balance, ...held.values() }), {},
     fields(field("Model", choice("model", Object.keys(known.vocabulary.models), "vg_mualem", { onchange })),
       field("Objective", choice("objective", objectiveOptions(), "retention", { onchange }))),
-    held.node, html("p", { class: "buttons" }, submit("Fit this soil", { id: "fit-soil" })));
+    held.node, tick("balance", "Weight each range of suction alike, as the balanced fits of a dense curve do"),
+    html("p", { class: "buttons" }, submit("Fit this soil", { id: "fit-soil" })));
   return html("details", { id: "fit-one", ontoggle: onchange }, html("summary", {}, "Fit a model, or fix or bound a parameter"), node);
 }

@@ -7,8 +7,7 @@ const numberBox = (name, value, more = {}) => html("input", { name, value, type:
 const tick = (name, label, more = {}) =>
   html("label", { class: "tick" }, html("input", { type: "checkbox", name, ...more }), " ", label);
 const submit = (label, more = {}) => html("button", { class: "main", ...more }, label);
-const action = (label, work, more = {}) =>
-  html("button", { type: "button", onclick: () => attempt(work), ...more }, label);
+const action = (label, work, more = {}) => html("button", { type: "button", onclick: oneAtATime(work), ...more }, label);
 const messageList = (messages) => messages.length > 0 && html("ul", { class: "messages" },
   messages.map((text) => html("li", { class: /^\s*warning/im.test(text) && "warning" }, text)));
 
@@ -65,6 +64,17 @@ async function attempt(work, alert = document.getElementById("trouble")) {
   } finally {
     document.body.ariaBusy = String(--nWaiting > 0);
   }
+}
+
+// The second of a double click does nothing.
+function oneAtATime(work) {
+  let isBusy = false;
+  return async (...given) => {
+    if (isBusy) return;
+    isBusy = true;
+    await attempt(() => work(...given));
+    isBusy = false;
+  };
 }
 
 // For work that goes on while the user does something else.

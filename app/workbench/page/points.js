@@ -1,5 +1,6 @@
-// Leaving a point out, taking it back, and saving a plot.
+// Leaving a point out, taking it back, and enlarging or saving a plot.
 let lastReason = "";
+const largePlots = new Set();
 
 function excludeDialog(point, exclude) {
   const reason = textBox("reason", lastReason, { required: true });
@@ -22,12 +23,12 @@ function undoDialog(point, undo) {
 }
 
 // What a click on a plot does, for the keyboard.
-function pointChooser(soil, onPick) {
-  const points = ["retention", "conductivity", "diffusivity"].flatMap((kind) =>
+function pointChooser(soil, onPick, chosenWords) {
+  const points = ["retention", "conductivity", "diffusivity", "drainage"].flatMap((kind) =>
     soil.points.filter((point) => point.kind === kind && !point.exclusion_id));
   const options = points.map((point, i) => [String(i), pointInWords(point)]);
   return points.length > 0 && form(({ point }) => onPick(points[point]), {},
-    fields(field("Click a point to leave it out, or choose it here", choice("point", options, null, { id: "point" })),
+    fields(field("A point", choice("point", options, options.find(([, words]) => words === chosenWords)?.[0], { id: "point" })),
       html("button", { id: "leave-out" }, "Leave out…")));
 }
 
@@ -36,11 +37,17 @@ function savablePlot(drawing, soilName) {
   function save() {
     const copy = fill(drawing.cloneNode(true), { "font-family": "sans-serif", "font-size": 11, width: 800, height: 548, viewBox: "0 -12 400 274" },
       [svg("text", { x: 62, y: 2 }, soilName)]);
-    copy.querySelectorAll(".target").forEach((target) => target.remove());
+    copy.querySelector(".target")?.remove();
     copy.querySelectorAll(".unmeasured").forEach((span) => fill(span, { fill: "#6b7580", opacity: 0.14 }, []));
     const href = URL.createObjectURL(new Blob([new XMLSerializer().serializeToString(copy)], { type: "image/svg+xml" }));
     saveAs(href, `${soilName} ${name.toLowerCase()}.svg`);
     setTimeout(() => URL.revokeObjectURL(href), 60000);
   }
-  return html("figure", {}, drawing, action("SVG", save, { class: "plain save", "aria-label": `Save as SVG: ${name}` }));
+  function resize() {
+    largePlots[figure.classList.toggle("large") ? "add" : "delete"](name);
+  }
+  const figure = html("figure", { class: largePlots.has(name) && "large" }, drawing, html("span", { class: "tools" },
+    action("Size", resize, { class: "plain resize", "aria-label": `Change the size: ${name}` }), " ",
+    action("SVG", save, { class: "plain", "aria-label": `Save as SVG: ${name}` })));
+  return figure;
 }

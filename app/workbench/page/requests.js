@@ -6,9 +6,10 @@ async function send(path, options) {
   const response = await fetch(path, options).catch(() => {
     throw new Error("The workbench does not answer. Is matric serve still running?");
   });
-  const answer = await response.json().catch(() => null);
-  if (response.ok) return answer;
-  throw new Error(answer?.error ?? "It failed unexpectedly. The terminal of matric serve has the details.");
+  if (response.ok) return response.json();
+  if (response.status === 500) throw new Error("It failed unexpectedly. The terminal of matric serve has the details.");
+  const isJson = response.headers.get("Content-Type") === "application/json";
+  throw new Error(isJson ? (await response.json()).error : await response.text());
 }
 
 const isGiven = (value) => value != null && value !== "";

@@ -1,6 +1,7 @@
 // The list of the store's soils beside the chosen one, which the soil browser's `soilView` draws.
 const MORE_SOILS = 200;
 const soilLabel = ({ code, is_synthetic }) => (is_synthetic ? `${code} (synthetic)` : code);
+const isMixed = (soils) => soils.some((soil) => soil.dataset !== soils[0].dataset);
 const fitLabel = ({ model, objective, config }) =>
   [model, objective !== "retention" && objective, config !== "default" && config].filter(Boolean).join(" · ");
 
@@ -62,6 +63,8 @@ function soilPane() {
   function draw(answer) {
     const { about, data, legend, job } = answer;
     if (!isWanted(about)) return;
+    const isAnother = !isWanted(drawn);
+    const pointChosen = !isAnother && node.querySelector("#point")?.selectedOptions[0]?.text;
     drawn = about;
     const curves = curvesOf(answer);
     const curve = curves.find((one) => nameOf(one) === wanted.curve) ?? curves[0] ?? {};
@@ -69,16 +72,18 @@ function soilPane() {
     // While the rest is fitted again, some of the chosen fits may be missing.
     const before = [...labels];
     const tools = {
-      labels, onPick, onUndo: (point) => attempt(() => undo(point)),
+      labels, onPick, onUndo: oneAtATime(undo),
       framed: (drawing) => savablePlot(drawing, soilLabel(about)),
       below(soil) {
         fits = soil.fits;
-        return html("div", { class: "panel" }, pointChooser(soil, onPick), fitForm,
+        if (isAnother) fitForm.querySelector("[name=balance]").checked = fits.some((fit) => fit.config === "balanced");
+        return html("div", { class: "panel" }, pointChooser(soil, onPick, pointChosen), fitForm,
           html("p", {}, html("a", { href: linkTo("downloads", { dataset: about.dataset, soil: about.code }) }, "Export this soil, or download its table or a figure")));
       },
     };
     const focused = node.contains(document.activeElement) && document.activeElement;
     redraw(node, soilView(legend, [data], { ...about, ...curve }, tools));
+    if (data.points.length) node.querySelector(".plots").before(html("p", { class: "quiet" }, "Click a point to leave it out."));
     // Models are compared by ticking them, which should show at once.
     const fitsTable = node.querySelector("#fits")?.parentNode;
     if (fitsTable) node.querySelector(".plots").after(fitsTable.previousSibling, fitsTable, node.querySelector(".parameters"));
@@ -119,10 +124,10 @@ function soilsPage() {
   function drawList({ soils, n_found }) {
     found = soils;
     count.textContent = counted(n_found, "soil");
-    const isMixed = soils.some((soil) => soil.dataset !== soils[0].dataset);
+    const namesDatasets = isMixed(soils);
     const row = (soil, i) => html("tr", {},
       html("td", {}, html("a", { id: `soil-${i}`, href: linkTo("soils", { dataset: soil.dataset, code: soil.code }) }, soilLabel(soil)),
-        isMixed && html("small", {}, soil.dataset)),
+        namesDatasets && html("small", {}, soil.dataset)),
       html("td", {}, soil.texture));
     redraw(listed, html("table", { id: "list", "aria-label": "Soils. The arrow keys go through them." },
       headings(["soil", "texture"], Infinity, { sorts: false }), html("tbody", {}, soils.map(row))),

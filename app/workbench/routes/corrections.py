@@ -27,7 +27,7 @@ def undo(bench: TheBench, key: str, number: int) -> None:
 @router.post("/share")
 def share(bench: TheBench, key: str, number: int) -> Json:
     with bench.drop(key) as drop:
-        return {"n_files": drop.share(number)}
+        return {"names": drop.share(number)}
 
 
 class _Answers(Asked):
@@ -37,8 +37,7 @@ class _Answers(Asked):
 @router.post("/offers/{place}")
 def take_offer(bench: TheBench, key: str, number: int, place: int, asked: _Answers) -> None:
     with bench.drop(key) as drop:
-        file = drop.inspected(number)
-        drop.correct(number, file.with_remedy(_answered(file, place, asked.answers)))
+        drop.take(number, _answered(drop.inspected(number), place, asked.answers))
 
 
 def _answered(file: Inspected, place: int, answers: Mapping[str, str | float]) -> Remedy:
@@ -106,6 +105,7 @@ class _Layout(Asked):
     blocks: str | None = None
     constants: Mapping[str, str | float | None] = {}
     without_points: bool = False
+    is_for_all: bool = False
 
 
 class _Whole(Asked):
@@ -128,6 +128,8 @@ def _changed(pointer: Pointer, asked: _Change) -> Reading:
     if isinstance(asked, _Row):
         return pointer.with_row(asked.line, asked.use)
     if isinstance(asked, _Layout):
-        reading = pointer.with_layout(asked.layout, asked.blocks, asked.constants)
+        reading = pointer.with_layout(
+            asked.layout, asked.blocks, asked.constants, is_for_all=asked.is_for_all
+        )
         return replace(reading, keeps_soils_without_points=asked.without_points)
     return pointer.turned() if asked.change == "turn" else pointer.without_table()

@@ -57,7 +57,8 @@ def look(
                     "stem": one.candidate.path.stem,
                     "problem": previews.problem_of(one),
                     "is_blocking": one.problem is not None and not one.needs_points,
-                    "is_corrected": one.candidate.is_corrected,
+                    "is_corrected": one.candidate.correction is not None,
+                    "is_shared": drop.files[number].shared is not None,
                     "has_reading": one.reading is not None,
                 }
                 for number, one in files.items()
@@ -99,7 +100,7 @@ def remove(bench: TheBench, key: str, number: int) -> None:
 def download_reading(bench: TheBench, key: str) -> Json:
     def write(folder: Path) -> Path:
         with bench.drop(key) as drop:
-            templates = [one.template() for one in drop.inspection.files if one.reading]
+            templates = [t for one in drop.inspection.files if one.reading for t in one.templates()]
         write_readings(folder / "reading.toml", templates)
         return folder / "reading.toml"
 
