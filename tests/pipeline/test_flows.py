@@ -193,19 +193,21 @@ def test_ctrl_c_ends_a_run_quietly(api, duckdb_store):
     assert one("SELECT status FROM runs") == "interrupted"
 
 
+def has_the_solver(worker):
+    return any("llvmlite" in one.path for one in psutil.Process(worker.pid).memory_maps())
+
+
 def test_dask_survives_a_dead_worker(api, duckdb_store, tmp_path_factory):
     for db in (duckdb_store, "plain.duckdb"):
         matric.ingest_data(soils.write(codes=range(900), with_k=False), db)
     matric.fit_store("plain.duckdb", models=["vg_mualem", "triple_vg"], objectives="retention")
     fit = ["fit", "--objective=retention", "--model=vg_mualem", "--model=triple_vg", "--workers=4"]
     with (
-        processes.dask_cluster(tmp_path_factory.mktemp("workers")) as (address, (doomed, _)),
+        processes.dask_cluster(tmp_path_factory.mktemp("workers")) as (address, workers),
         started(*MATRIC, *fit, "--dask", address) as run,
     ):
         # The solver is loaded with the first batch, so the worker dies with one in hand.
-        wait_for(
-            lambda: any("llvmlite" in m.path for m in psutil.Process(doomed.pid).memory_maps())
-        )
+        doomed, *_ = wait_for(lambda: list(filter(has_the_solver, workers)))
         doomed.kill()
         err = run.communicate()[1]
     assert run.returncode == 0 and not re.search(NOISE, err), err
