@@ -57,7 +57,8 @@ def assert_ended(family):
         with suppress(psutil.NoSuchProcess):
             return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
 
-    wait_for(lambda: not any(map(is_alive, family)), seconds=30)
+    # A library can swallow the exception that stops a run. Prefect then kills it after 30 s.
+    wait_for(lambda: not any(map(is_alive, family)), seconds=60)
 
 
 def count(condition):
