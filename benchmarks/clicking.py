@@ -16,7 +16,10 @@ from measuring import command, reference, show, usage
 N_SOILS = 20
 UNTIL_PAINTED = """async () => {
     const start = performance.now();
-    const painted = () => new Promise((go) => requestAnimationFrame(() => setTimeout(go)));
+    const painted = () => {
+        if (performance.now() - start > 60000) throw new Error("The page has not changed.");
+        return new Promise((go) => requestAnimationFrame(() => setTimeout(go)));
+    };
     document.querySelector("dialog form").requestSubmit();
     while (!document.querySelector(".plots .left-out")) await painted();
     await painted();
@@ -42,7 +45,7 @@ def refit():
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         command(folder, "ingest", reference() / "data/unsoda/unsoda.sqlite")
         command(folder, "fit")
-        query = "SELECT DISTINCT code FROM best_fits WHERE setting = 'lab' ORDER BY code"
+        query = "SELECT code FROM best_fits WHERE setting = 'lab' AND branch = 'drying' ORDER BY 1"
         codes = matric.query(query).code
         codes = codes[:: len(codes) // N_SOILS][:N_SOILS]
         times = pd.DataFrame(_clicks(codes))
