@@ -1,7 +1,9 @@
 """Finding a soil, showing it, and leaving its points out."""
 
 import json
+import threading
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from functools import partial
 from typing import Annotated
 
@@ -112,17 +114,33 @@ def undo(bench: TheBench, number: int, asked: _Change) -> Json:
 
 def _refitted(bench: Bench, change: Callable[[], Exclusion], shown: Sequence[_Kind]) -> Json:
     """The soil after the change, with the fits that are shown. A job makes its other results."""
-    store, kinds = bench.store.open_existing(), [(k.model, k.objective, k.config) for k in shown]
-    with kept_open(store.location):
-        changed = change()
-        dataset, code = changed.dataset, changed.code
-        with recorded(store, "fit") as run:
-            refitting.refit(run, dataset, code, only=kinds)
-            run.message = f"Fitted soil {code!r} again."
-        rest = partial(_refit_the_rest, bench, dataset, code)
-        job = bench.jobs.start(f"Fitting {code} again", rest, (dataset, code))
-        with store.reading() as connection:
-            return _soil(connection, dataset, code, job)
+    store, answer = bench.store, Future[Json]()
+    if not store.exists:
+        raise InputError("There is no store yet.")
+
+    def work() -> None:
+        try:
+            # All is committed before the file is closed, so the answer need not wait for that.
+            with kept_open(store.location):
+                answer.set_result(_after(bench, change(), shown))
+        except Exception as error:
+            if answer.done():
+                raise
+            answer.set_exception(error)
+
+    threading.Thread(target=work, daemon=False).start()
+    return answer.result()
+
+
+def _after(bench: Bench, change: Exclusion, shown: Sequence[_Kind]) -> Json:
+    store, dataset, code = bench.store, change.dataset, change.code
+    with recorded(store, "fit") as run:
+        refitting.refit(run, dataset, code, only=[(k.model, k.objective, k.config) for k in shown])
+        run.message = f"Fitted soil {code!r} again."
+    rest = partial(_refit_the_rest, bench, dataset, code)
+    job = bench.jobs.start(f"Fitting {code} again", rest, (dataset, code))
+    with store.reading() as connection:
+        return _soil(connection, dataset, code, job)
 
 
 def _refit_the_rest(bench: Bench, dataset: str, code: str) -> str:
