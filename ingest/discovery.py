@@ -194,7 +194,7 @@ class _Reader:
             if unsoda_files.is_database(source):
                 tables, origin = unsoda_files.from_database(source), [*packed, source][0].origin
                 yield Bundle([read_unsoda(tables, [*packed, source], origin, self.options)])
-            elif sources.is_zip(source) and not books.is_workbook(source):
+            elif books.is_archive(source):
                 yield from self._archive(source, is_nested=bool(packed))
             elif self.options.format == "unsoda":
                 raise InputError(

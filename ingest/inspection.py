@@ -148,7 +148,7 @@ def fits(reading: Reading, path: Path) -> bool:
 
 def unpacked(source: Source) -> dict[str, bytes]:
     """By name, the data files in an archive, without their folders. Any other file is itself."""
-    if not _is_archive(source):
+    if not books.is_archive(source):
         return {source.name: source.content}
     members: dict[str, bytes] = {}
     with sources.archive(source) as opened:
@@ -156,7 +156,7 @@ def unpacked(source: Source) -> dict[str, bytes]:
             if not discovery.is_data(path) or discovery.is_hidden(path):
                 continue
             name, member = PurePosixPath(path).name, sources.read_member(source, opened, path)
-            if name in members or _is_archive(member):
+            if name in members or books.is_archive(member):
                 problem = (
                     "is there twice. Rename one" if name in members else "is an archive. Unpack it"
                 )
@@ -165,10 +165,6 @@ def unpacked(source: Source) -> dict[str, bytes]:
     if not members:
         raise InputError(f"{source.name}: the archive holds no table or database.")
     return members
-
-
-def _is_archive(source: Source) -> bool:
-    return sources.is_zip(source) and not books.is_workbook(source)
 
 
 def _proposed(candidate: Candidate, options: ReadOptions) -> Reading:

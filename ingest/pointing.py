@@ -123,7 +123,7 @@ class Pointer:
         own = own or self.own
         used = {column.at for column in own.having(*MEASURED_ROLES)}
         starts = [
-            min(other.header_rows, default=other.first_row)
+            other.start
             for other in self.reading.tables
             if other is not self.own
             and other.sheet == own.sheet

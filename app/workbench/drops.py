@@ -116,10 +116,9 @@ class Drop:
     def take(self, number: int, remedy: Remedy) -> None:
         """The files of one drainage experiment have their problem in common, and its remedy."""
         problem = self.inspected(number).problem
-        together = {
-            n: self.inspected(n) for n in self.files if self.inspected(n).problem is problem
-        }
-        for own, reading in [(n, file.with_remedy(remedy)) for n, file in together.items()]:
+        files = zip(self.files, self.inspection.files, strict=True)
+        readings = {n: file.with_remedy(remedy) for n, file in files if file.problem is problem}
+        for own, reading in readings.items():
             self.correct(own, reading)
 
     @property

@@ -17,7 +17,7 @@ from matric.schema.records import CURVE, PROPERTIES, Load
 from matric.workbench.values import plain_rows
 
 MOST_SOILS, _MOST_ISSUES, _MOST_POINTS = 40, 100, 400
-_SHOWN = ["texture", "bulk_density_g_cm3", "porosity", "ks_cm_day"]
+_SHOWN = ["texture", "bulk_density_g_cm3", "ks_cm_day"]
 _DOUBT_ADVICE = " Correct this column in the reading, and delete its `doubt`."
 _ROLE_WORDS = {"soil": "the soil's name", "theta": "θ", "k": "K"}
 

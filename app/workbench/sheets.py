@@ -62,7 +62,7 @@ def sheet(pointer: Pointer, n_rows: int) -> dict[str, Any]:
 
 
 def _title(table: TableReading) -> str:
-    start = f"from row {min(table.header_rows, default=table.first_row)}"
+    start = f"from row {table.start}"
     return f"{table.sheet}, {start}" if table.sheet else f"The table {start}"
 
 

@@ -47,6 +47,11 @@ def is_workbook(source: Source) -> bool:
         return bool({"[Content_Types].xml", "content.xml"}.intersection(opened.namelist()))
 
 
+def is_archive(source: Source) -> bool:
+    """A zip of files, which a workbook is not taken for."""
+    return is_zip(source) and not is_workbook(source)
+
+
 def open_book(
     source: Source,
     encoding: str | None = None,

@@ -58,10 +58,6 @@ def locate(book: Book, reading: Reading) -> list[Located]:
     return [one for grid, readings in placed.items() for one in _cut_each(grid, readings)]
 
 
-def _start(reading: TableReading) -> int:
-    return min(reading.header_rows, default=reading.first_row)
-
-
 def _share_columns(one: TableReading, other: TableReading) -> bool:
     used = [{c.index for c in own.columns if c.role not in (OTHER, NONE)} for own in (one, other)]
     return bool((used[0] & used[1]) - {-1})
@@ -70,8 +66,8 @@ def _share_columns(one: TableReading, other: TableReading) -> bool:
 def _cut_each(grid: Grid, readings: list[TableReading]) -> list[Located]:
     located: list[Located] = []
     for own in readings:
-        later = [_start(r) for r in readings if _start(r) > _start(own) and _share_columns(own, r)]
-        earlier = [one.table.lines[-1] for one in located if one.table.lines[-1] < _start(own)]
+        later = [r.start for r in readings if r.start > own.start and _share_columns(own, r)]
+        earlier = [one.table.lines[-1] for one in located if one.table.lines[-1] < own.start]
         table = cut(grid, own, max(earlier, default=-1), min(later, default=None))
         for column in own.columns:
             if column.index >= len(table.columns):
@@ -88,10 +84,10 @@ def _place(grid: Grid, reading: TableReading, earlier: Sequence[TableReading]) -
     if not reading.header_rows:
         headers = [""] * len(header_parts(grid, reading))
         return replace(reading, columns=_columns(grid, reading, headers))
-    taken = {_start(other) for other in earlier if _share_columns(reading, other)}
+    taken = {other.start for other in earlier if _share_columns(reading, other)}
     first_mismatch = None
-    for start in _starts(grid, _start(reading), taken):
-        moved = _shifted(reading, start - _start(reading))
+    for start in _starts(grid, reading.start, taken):
+        moved = _shifted(reading, start - reading.start)
         try:
             headers = [joined(parts) for parts in header_parts(grid, moved)]
             return replace(moved, columns=_columns(grid, moved, headers))

@@ -221,6 +221,11 @@ class TableReading:
         if self.first_row <= max(self.header_rows, default=-1):
             raise InputError("`first_row` must come after the header rows.")
 
+    @property
+    def start(self) -> int:
+        """Its first header row, or else its first row of data."""
+        return min(self.header_rows, default=self.first_row)
+
     def having(self, *roles: str) -> list[Column]:
         return [column for column in self.columns if column.role in roles]
 

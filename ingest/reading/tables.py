@@ -166,7 +166,7 @@ def _cut(
         for line, row in grid.filled.items()
         if reading.first_row <= line <= last and row not in repeats and line not in skipped
     ]
-    start = min(reading.header_rows, default=reading.first_row)
+    start = reading.start
     above = [line for line in range(max(after + 1, start - 100), start) if line in grid.filled]
     titles = [[_title(grid, line) for line in above if not rows.is_data(grid.filled[line])]]
     if reading.blocks == "gaps":

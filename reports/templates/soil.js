@@ -20,6 +20,9 @@ function loadPart(catalogue, number) {
   return waiting.get(number).promise;
 }
 
+const fitLabel = ({ model, objective, config }) =>
+  [model, objective !== "retention" && objective, config !== "default" && config].filter(Boolean).join(" · ");
+
 function readSoil(catalogue, part, curve) {
   const { fields } = catalogue;
   const soil = part.find(({ key }) => key[0] === curve.dataset && key[1] === curve.code);
@@ -34,8 +37,7 @@ function readSoil(catalogue, part, curve) {
   const fits = soil.fits.map((row) => record(fields.fit, row)).filter(isOwn).map((fit) => {
     fit.parameters = fit.parameters.map((own) => record(fields.parameter, own));
     fit.values = Object.fromEntries(fit.parameters.map(({ name, value }) => [name, value]));
-    fit.label = [fit.model, fit.objective !== "retention" && fit.objective, fit.config !== "default" && fit.config]
-      .filter(Boolean).join(" · ");
+    fit.label = fitLabel(fit);
     return fit;
   });
   const prediction = readPrediction(catalogue, soil.prediction, everyPoint, curve);

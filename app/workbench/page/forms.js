@@ -48,19 +48,17 @@ function redraw(node, ...children) {
 
 let nWaiting = 0;
 
-// Does the work, and shows what goes wrong. Says whether it went well.
+// Does the work, and shows what goes wrong.
 async function attempt(work, alert = document.getElementById("trouble")) {
   alert.replaceChildren();
   document.body.ariaBusy = String(++nWaiting > 0);
   try {
     await work();
-    return true;
   } catch (error) {
     // A mistake in the page itself belongs in the console too.
     if (error.name !== "Error") console.error(error);
     alert.append(html("p", { class: "problem" }, error.message));
     alert.scrollIntoView({ block: "nearest" });
-    return false;
   } finally {
     document.body.ariaBusy = String(--nWaiting > 0);
   }
@@ -109,7 +107,6 @@ function openDialog(title, work, ...children) {
     html("h2", { id: "dialog-title" }, title), form(finish, {}, children));
   document.body.append(dialog);
   dialog.showModal();
-  return dialog;
 }
 
 const dialogButtons = (...buttons) => html("p", { class: "buttons" }, buttons,
@@ -135,7 +132,7 @@ function withArrows(node, selector, { current, onMove } = {}) {
 }
 
 // A table that is wider than the page scrolls by itself, also by keyboard.
-const scrolling = (label, table, more = {}) =>
-  html("div", { class: "scroll", role: "region", "aria-label": label, tabindex: 0, ...more }, table);
+const scrolling = (label, table) =>
+  html("div", { class: "scroll", role: "region", "aria-label": label, tabindex: 0 }, table);
 
 const nothingLoaded = () => html("p", {}, "The store has no soils yet. ", html("a", { href: "#files" }, "Load a file"), ".");

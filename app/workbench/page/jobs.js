@@ -31,8 +31,7 @@ async function followJob(number, next) {
   bar.className = job.state;
   redraw(bar, words, next && html("a", { href: next }, "See the soils"),
     action("Close", () => (bar.hidden = true), { id: "end-job" }), messageList(job.messages));
-  document.dispatchEvent(new CustomEvent("fitted", { detail: job }));
-  return job;
+  document.dispatchEvent(new Event("fitted"));
 }
 
 // Returns once the fit has begun, with the kinds of fit that it makes.

@@ -2,8 +2,6 @@
 const MORE_SOILS = 200;
 const soilLabel = ({ code, is_synthetic }) => (is_synthetic ? `${code} (synthetic)` : code);
 const isMixed = (soils) => soils.some((soil) => soil.dataset !== soils[0].dataset);
-const fitLabel = ({ model, objective, config }) =>
-  [model, objective !== "retention" && objective, config !== "default" && config].filter(Boolean).join(" · ");
 
 function curvesOf({ data, legend }) {
   const points = [...data.points.map((row) => record(legend.fields.point, row)), ...data.exclusions.map((row) => record(legend.fields.exclusion, row))];

@@ -61,7 +61,6 @@ def vocabulary() -> Json:
         "models": {name: definition.title for name, definition in MODELS.items()},
         "objectives": list(DEFAULT_MODELS),
         "roles": model.ROLES,
-        "bases": model.BASES,
         "share_roles": model.SHARE_ROLES,
         "units": {
             "suction": list(units.SUCTIONS),
@@ -81,7 +80,7 @@ def contents(bench: TheBench) -> Json:
     datasets, configs = [], []
     if store.exists:
         with store.open_existing().reading() as connection:
-            query = """SELECT dataset, count(*) AS n_soils, bool_or(is_synthetic) AS is_synthetic
+            query = """SELECT dataset, bool_or(is_synthetic) AS is_synthetic
                 FROM soils GROUP BY dataset ORDER BY dataset"""
             datasets = plain_rows(frames.read(connection, query))
             configs = sorted(results.stored_settings(connection))
