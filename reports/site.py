@@ -10,7 +10,7 @@ from matric.reports import publishing
 from matric.reports.scope import WHOLE_STORE, Scope
 from matric.schema.code_versions import code_digest
 from matric.schema.contents import contents_digest
-from matric.schema.snapshots import has_run_out, snapshot
+from matric.schema.snapshots import may_have_run_out, snapshot
 from matric.schema.store import Store
 
 _CODE = ("matric.reports", "matric.schema", "matric.hydraulics")
@@ -40,7 +40,7 @@ def write_report(
     try:
         _write(store, folder, scope, is_frugal=True)
     except (MatricError, OSError) as error:
-        if not has_run_out(error):
+        if not may_have_run_out(error):
             raise
         tell("Writing it again, with more memory")
         _write(store, folder, scope, is_frugal=False)

@@ -56,9 +56,10 @@ def transaction(location: Location, *, writes: bool) -> Iterator[sa.Connection]:
                 if writes
                 else "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
             )
-        yield connection
-        if writes:
-            connection.commit()
+        with _heeding_signals(connection) if location.path else nullcontext():
+            yield connection
+            if writes:
+                connection.commit()
 
 
 @contextmanager
@@ -84,6 +85,25 @@ def explaining(location: Location) -> Iterator[None]:
         yield
     except (DBAPIError, duckdb.Error) as error:
         raise _explained(location, error) from None
+
+
+@contextmanager
+def _heeding_signals(connection: sa.Connection) -> Iterator[None]:
+    """DuckDB wraps what a signal raises during a query, such as Ctrl-C's KeyboardInterrupt. It also
+    leaves its threads at the query, and the rollback would wait for them."""
+    try:
+        yield
+    except RuntimeError as error:
+        if error.__cause__ is None or isinstance(error.__cause__, Exception):
+            raise
+        connection.connection.interrupt()
+        raise error.__cause__ from None
+
+
+def hides_its_cause(error: Exception) -> bool:
+    """When one of DuckDB's threads fails, it interrupts the others. The thread that is fetching the
+    rows sometimes reports that interruption in place of the failure."""
+    return "INTERRUPT Error" in str(error)
 
 
 def _connect(location: Location, writes: bool) -> sa.Connection:

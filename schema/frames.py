@@ -60,6 +60,13 @@ def duckdb_rows(connection: sa.Connection, query: str, parameters: Sequence[Any]
     return driver(connection).sql(query, params=list(parameters) or None)
 
 
+def finish_before_fetching(connection: sa.Connection) -> None:
+    """For results that are wanted whole. DuckDB 1 works out a long one while it is being fetched,
+    when it heeds no Ctrl-C, and can lose an error's cause."""
+    if duckdb.__version__.startswith("1."):
+        driver(connection).execute("SET streaming_buffer_size = '1TB'")
+
+
 def from_arrow(table: Any) -> pd.DataFrame:
     """Whole numbers and booleans stay what they are where some are missing. Lists stay in Arrow,
     where they take a fifth of the memory."""

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
+from matric.schema.connections import hides_its_cause
 from matric.schema.location import log_of
 from matric.schema.store import Store
 
@@ -23,7 +24,7 @@ def snapshot(store: Store, scratch: Path, *, is_frugal: bool = True) -> Iterator
     it is copied into the folder `scratch`, which the caller removes.
 
     Left alone, DuckDB keeps whatever it has read. If `is_frugal` it gets a limit, and sorts and
-    joins on disk; see `has_run_out`.
+    joins on disk; see `may_have_run_out`.
     """
     path = store.location.path
     if not path:
@@ -45,6 +46,7 @@ def snapshot(store: Store, scratch: Path, *, is_frugal: bool = True) -> Iterator
         yield connection
 
 
-def has_run_out(error: Exception) -> bool:
-    """Whether a query needed more memory than DuckDB had. Arrow passes that on as an OSError."""
-    return "Out of Memory Error" in str(error)
+def may_have_run_out(error: Exception) -> bool:
+    """Whether a query needed more memory than DuckDB had, or failed without saying why. Arrow
+    passes both on as an OSError."""
+    return "Out of Memory Error" in str(error) or hides_its_cause(error)

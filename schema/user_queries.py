@@ -12,6 +12,7 @@ import sqlalchemy as sa
 from matric.hydraulics.errors import InputError
 from matric.schema import frames, statements
 from matric.schema.confinement import NO_FILES, Confinement, refuse_postgres_files
+from matric.schema.connections import hides_its_cause
 from matric.schema.stand_ins import show_current_views
 from matric.schema.store import Store
 
@@ -28,12 +29,12 @@ def run_query(store: Store, query: str, confinement: Confinement | None = None) 
     try:
         if not store.location.path:
             return _in_postgres(store, query, confinement)
+        if confinement:
+            return _confined_in_duckdb(store, query, confinement)
         try:
-            return _in_duckdb(store, query, confinement, may_read_files=False)
+            return _in_duckdb(store, query, may_read_files=False)
         except _NeedsFilesError:
-            if confinement:
-                raise InputError(NO_FILES) from None
-            return _in_duckdb(store, query, None, may_read_files=True)
+            return _in_duckdb(store, query, may_read_files=True)
     except InputError:
         raise
     except (pa.ArrowException, ValueError, OverflowError) as error:
@@ -46,8 +47,25 @@ class _NeedsFilesError(Exception):
     pass
 
 
+def _confined_in_duckdb(store: Store, query: str, confinement: Confinement) -> pd.DataFrame:
+    try:
+        try:
+            return _in_duckdb(store, query, confinement)
+        except InputError as error:
+            if not hides_its_cause(error):
+                raise
+            return _in_duckdb(store, query, confinement, on_one_thread=True)
+    except _NeedsFilesError:
+        raise InputError(NO_FILES) from None
+
+
 def _in_duckdb(
-    store: Store, query: str, confinement: Confinement | None, *, may_read_files: bool
+    store: Store,
+    query: str,
+    confinement: Confinement | None = None,
+    *,
+    may_read_files: bool = False,
+    on_one_thread: bool = False,
 ) -> pd.DataFrame:
     """DuckDB can shut out files, but not only their writing. So a query gets to them only if it
     needs to, and if nothing that it can call would write one."""
@@ -61,6 +79,10 @@ def _in_duckdb(
             if may_read_files:
                 _refuse(_possible_writers(database, query))
             show_current_views(connection, query)
+            if on_one_thread:
+                database.execute("SET threads = 1")
+            if not confinement:
+                frames.finish_before_fetching(connection)
             if not may_read_files:
                 database.execute("SET enable_external_access = false")
             with confinement.timing(database.interrupt) if confinement else nullcontext():

@@ -11,7 +11,7 @@ from matric.hydraulics.errors import InputError
 from matric.ingest import attempts
 from matric.pipeline.stages.loads import receipts
 from matric.reports import pages, site
-from matric.schema import snapshots
+from matric.schema import frames, snapshots, streaming
 from matric.schema.runs import recorded
 from matric.schema.store import Store
 from support import soils, trial
@@ -158,6 +158,21 @@ def test_a_report_that_needs_more_than_its_limit_of_memory_gets_it(duckdb_store,
     said = []
     site.write_report(Store(), Path("out"), said.append)
     assert said[-1] == "Writing it again, with more memory"
+    assert Path("out/index.html").read_text() == "3000000"
+
+
+def test_a_report_is_written_again_if_duckdb_hides_why_it_failed(duckdb_store, monkeypatch):
+    def write_pages(connection, draft, scope):
+        rows = streaming.parts(connection, "FROM range(3000000)")
+        count = len(next(rows))
+        if len(said) == 1:
+            frames.driver(connection).interrupt()
+        (draft / "index.html").write_text(str(count + sum(map(len, rows))))
+
+    monkeypatch.setattr(pages, "write_pages", write_pages)
+    said = []
+    site.write_report(Store(), Path("out"), said.append)
+    assert said == ["Writing the report", "Writing it again, with more memory"]
     assert Path("out/index.html").read_text() == "3000000"
 
 

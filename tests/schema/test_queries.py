@@ -1,13 +1,16 @@
 import json
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
 import matric
 from matric.schema import frames, views
+from matric.schema.confinement import Confinement
 from matric.schema.stand_ins import show_current_views
 from matric.schema.store import Store
+from matric.schema.user_queries import run_query
 from support import soils, stores
 
 
@@ -139,3 +142,25 @@ def test_an_older_store_answers_as_it_will_when_upgraded(fixture):
             )
     assert matric.query("FROM predictions", old).equals(matric.query("FROM predictions", upgraded))
     assert files() == before
+
+
+def test_a_failure_that_duckdb_reports_as_an_interruption_is_named(duckdb_store, monkeypatch):
+    def rows_then_interrupt(connection, query, rows_of=frames.duckdb_rows):
+        """What a failing thread does to the others, at the worst moment."""
+        database = frames.driver(connection)
+        (threads,) = database.execute("SELECT current_setting('threads')").fetchone()
+        seen_threads.append(threads)
+        rows = rows_of(connection, query)
+        if len(seen_threads) > 1:
+            return rows
+        columns, reader = rows.description, rows.to_arrow_reader(1000)
+        database.interrupt()
+        return SimpleNamespace(description=columns, to_arrow_reader=lambda _: reader)
+
+    Store().prepare()
+    seen_threads = []
+    query = "SELECT if(range = 900000, error('late'), repeat('x', 40)) FROM range(1000000)"
+    monkeypatch.setattr(frames, "duckdb_rows", rows_then_interrupt)
+    with pytest.raises(matric.InputError, match=r"The query failed.*late"):
+        run_query(Store(), query, Confinement(1_000_000))
+    assert seen_threads[1:] == [1]
