@@ -3,6 +3,7 @@
 import atexit
 import gc
 import os
+import signal
 import sys
 from typing import Annotated
 
@@ -18,6 +19,7 @@ from matric.cli import (
     streams,
 )
 from matric.hydraulics.errors import InputError, MatricError
+from matric.pipeline.signals import repeat_if_lost
 
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _SECONDS_BETWEEN_THREAD_SWITCHES = 0.0005
@@ -71,6 +73,7 @@ def main() -> None:
     sys.setswitchinterval(_SECONDS_BETWEEN_THREAD_SWITCHES)
     # Arrow's own allocator keeps some hundred megabytes that are free, and NumPy cannot use them.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
+    repeat_if_lost(signal.SIGINT, KeyboardInterrupt)
     streams.set_up()
     try:
         try:

@@ -1,6 +1,7 @@
 """The Prefect flow: the job, with tasks for ingest, for each batch, and for the report."""
 
 import logging
+import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -11,6 +12,7 @@ from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
+from prefect.exceptions import TerminationSignal
 from prefect.runtime import flow_run
 from prefect.states import Completed, Failed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
@@ -19,6 +21,7 @@ from matric.hydraulics.errors import MatricError
 from matric.pipeline.job import Job, Summary, carry_out
 from matric.pipeline.orchestration import serving_process
 from matric.pipeline.progress import copied_to, printable, say
+from matric.pipeline.signals import repeat_if_lost
 from matric.pipeline.stages.fits.batch import Batch
 from matric.pipeline.stages.fits.plan import FitOptions
 from matric.pipeline.stages.loads.gathering import Ingested
@@ -174,6 +177,7 @@ def matric_run(job: dict[str, Any], db: str) -> State[Any]:
     """A scheduled run, in a process of its own. Prefect is given the store's name without its
     password, and the whole location is in MATRIC_DB."""
     serving_process.end_with_it()
+    repeat_if_lost(signal.SIGTERM, TerminationSignal)
     store = Store()
     if str(store.location) != db:
         store = Store(db)

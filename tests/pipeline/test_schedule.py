@@ -57,7 +57,6 @@ def assert_ended(family):
         with suppress(psutil.NoSuchProcess):
             return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
 
-    # A library can swallow the exception that stops a run. Prefect then kills it after 30 s.
     wait_for(lambda: not any(map(is_alive, family)), seconds=60)
 
 
