@@ -15,14 +15,14 @@ from platformdirs import user_cache_path
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
-def _path(name: str) -> Path:
+def cache_path(name: str) -> Path:
     return Path(os.environ.get("MATRIC_CACHE") or user_cache_path("matric")) / name
 
 
 def recall(name: str) -> bytes | None:
     """What was kept under this relative path, if it is still whole."""
     try:
-        stored = _path(name).read_bytes()
+        stored = cache_path(name).read_bytes()
     except OSError:
         return None
     checksum, content = stored[:_CHECKSUM_BYTES], stored[_CHECKSUM_BYTES:]
@@ -31,7 +31,7 @@ def recall(name: str) -> bytes | None:
 
 def keep(name: str, content: bytes) -> None:
     """Does nothing where the cache cannot be written."""
-    path = _path(name)
+    path = cache_path(name)
     partial = path.with_name(f"{path.name}.{os.getpid()}-{threading.get_ident()}.partial")
     with suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -108,7 +108,7 @@ class Document:
         ]
         mismatches = []
         for reading in named or self.saved:
-            page = None if text.is_unicode(self.source.content) else reading.encoding
+            page = text.page_for(self.source, reading.encoding)
             try:
                 how = (options.encoding or page, reading.delimiter, reading.erase)
                 book = self.book(*how)

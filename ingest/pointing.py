@@ -30,7 +30,7 @@ _VOLUME = re.compile(r"(?<![a-z])c?m\^?-?3", re.IGNORECASE)
 
 
 def opened(source: Source, reading: Reading) -> Book:
-    encoding = None if text.is_unicode(source.content) else reading.encoding
+    encoding = text.page_for(source, reading.encoding)
     return open_book(source, encoding, reading.delimiter, reading.erase)
 
 

@@ -96,10 +96,9 @@ def report(
 
 
 def _names(given: str | Iterable[str] | None) -> list[str]:
-    if given is None:
-        return []
-    names = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    return list(dict.fromkeys(map(str, names)))
+    from matric.api.options import listed
+
+    return list(dict.fromkeys(map(str, listed(given))))
 
 
 def make_job(command: str, paths: Any, out: _Path | None, options: dict[str, Any]) -> "Job":

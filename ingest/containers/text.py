@@ -24,8 +24,10 @@ _MARKS = {
 _MOST_WRITTEN_LINES = 100_000
 
 
-def is_unicode(content: bytes) -> bool:
-    return bool(_marked_encoding(content)) or _decodes(content, "utf-8")
+def page_for(source: Source, saved: str | None) -> str | None:
+    """A reading's code page does not hold for a file that has since been saved as Unicode."""
+    is_unicode = _marked_encoding(source.content) or _decodes(source.content, "utf-8")
+    return None if is_unicode else saved
 
 
 def _marked_encoding(content: bytes) -> str | None:

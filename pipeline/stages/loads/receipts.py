@@ -18,8 +18,8 @@ from operator import attrgetter
 from pathlib import Path
 
 import pandas as pd
-from platformdirs import user_cache_path
 
+from matric.hydraulics.cache import cache_path
 from matric.ingest import discovery
 from matric.ingest.bundles import Bundle, Outcome, Remark
 from matric.ingest.containers import limits
@@ -202,7 +202,7 @@ def _sha256(path: Path) -> str | None:
 
 
 def _folder() -> Path:
-    return Path(os.environ.get("MATRIC_CACHE") or user_cache_path("matric")) / "receipts"
+    return cache_path("receipts")
 
 
 def _forget_unused() -> None:
