@@ -8,9 +8,9 @@ from typing import Any, Protocol, TypeVar
 
 from matric.fitting.settings import Settings
 from matric.hydraulics.errors import InputError
+from matric.hydraulics.messages import say
 from matric.ingest.discovery import saved_readings
 from matric.ingest.options import ReadOptions
-from matric.pipeline.progress import say
 from matric.pipeline.retries import retrying
 from matric.pipeline.stages.fits import fit_stage
 from matric.pipeline.stages.fits.fit_stage import Fitted

@@ -11,7 +11,8 @@ import sqlalchemy as sa
 
 from matric import prediction
 from matric.hydraulics.errors import InputError, unknown
-from matric.pipeline.progress import counted, say
+from matric.hydraulics.messages import say
+from matric.pipeline.progress import counted
 from matric.pipeline.training import training_soils
 from matric.prediction import Comparison, Prior, Soil
 from matric.schema import frames

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable
 from typing import TypeVar
 
-from matric.pipeline.progress import say
+from matric.hydraulics.messages import say
 from matric.schema.connections import StoreBusyError, TransientStoreError
 
 T = TypeVar("T")

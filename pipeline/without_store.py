@@ -7,7 +7,7 @@ import pandas as pd
 
 from matric.hydraulics.fitted import FittedModel
 from matric.hydraulics.infiltration import Conditions
-from matric.pipeline.progress import say
+from matric.hydraulics.messages import say
 from matric.pipeline.stages.fits.batch import KEY, Batch
 from matric.pipeline.stages.fits.compute import compute
 from matric.pipeline.stages.fits.plan import FitOptions

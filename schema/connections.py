@@ -4,7 +4,6 @@ import ctypes
 import os
 import random
 import re
-import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -17,11 +16,13 @@ import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError, InterfaceError, OperationalError
 
 from matric.hydraulics.errors import InputError, MatricError
+from matric.hydraulics.messages import say
 from matric.schema.location import Location, check_writable
 
 DEFAULT_WAIT_SECONDS = 30.0
 _WRITER_LOCK = 0x6D6174726963
 """The PostgreSQL advisory lock that makes writers take turns, as a DuckDB file does."""
+_SECONDS_BEFORE_NOTICE = 5
 _DUCKDB_CONFIG = {
     "autoinstall_known_extensions": False,
     "autoload_known_extensions": False,
@@ -126,8 +127,8 @@ def _connect(location: Location, writes: bool) -> sa.Connection:
                 f"{location} is locked by {holder}; gave up after {waited:.0f} s. Close it there, "
                 "or set MATRIC_LOCK_TIMEOUT to wait longer."
             )
-        if waited > 5 and not has_said:
-            print(f"Waiting for {location}, which is locked by {holder}.", file=sys.stderr)
+        if waited > _SECONDS_BEFORE_NOTICE and not has_said:
+            say(f"Waiting for {location}, which is locked by {holder}.")
             has_said = True
         time.sleep(random.uniform(0.01, 0.05))
 

@@ -100,6 +100,23 @@ def _spans(
     return [f"soil_id BETWEEN {part[0]:d} AND {part[-1]:d}" for part in parts] or ["false"]
 
 
+def reasons_against(
+    connection: sa.Connection, tasks: Sequence[Task], dataset: str | None, codes: Sequence[str]
+) -> list[str]:
+    """If none of the stored results of these tasks succeeded, why not: the most frequent first."""
+    is_chosen, chosen = selection(dataset, codes, dataset_column="l.dataset")
+    query = f"""SELECT model, objective, config, status, reason, count(*) AS n
+        FROM result_records r JOIN soil_records s USING (data_hash)
+        JOIN load_records l ON l.load_id = s.load_id
+        WHERE s.is_current AND NOT r.is_superseded AND {is_chosen}
+        GROUP BY model, objective, config, status, reason"""
+    kinds = pd.DataFrame(tasks)[["model", "objective", "config"]]
+    stored = frames.read(connection, query, **chosen).merge(kinds)
+    if (stored.status == "ok").any():
+        return []
+    return stored.groupby("reason").n.sum().sort_values(ascending=False).index.tolist()
+
+
 def selection(
     dataset: str | None, codes: Sequence[str], *, dataset_column: str
 ) -> tuple[str, dict[str, object]]:

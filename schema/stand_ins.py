@@ -5,13 +5,13 @@ Temporary views hide the stored tables and views until the connection closes.
 """
 
 import re
-import sys
 from collections.abc import Sequence
 
 import sqlalchemy as sa
 from sqlalchemy.exc import DBAPIError
 
 from matric.hydraulics.errors import MatricError
+from matric.hydraulics.messages import say
 from matric.schema import tables, views
 from matric.schema.store import revision_of
 from matric.schema.views.generated import literal
@@ -29,10 +29,9 @@ def show_current_views(connection: sa.Connection, query: str) -> None:
     definitions = _tables_as_upgraded(connection) if is_older else {}
     definitions |= {view.name: view.query for view in needed}
     if not _stand_in(connection, definitions):
-        print(
+        say(
             "warning: the views are those of an earlier matric, and this role may not make "
-            "temporary ones. The next command that writes renews them.",
-            file=sys.stderr,
+            "temporary ones. The next command that writes renews them."
         )
 
 

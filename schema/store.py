@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +9,7 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from matric.hydraulics.errors import InputError
+from matric.hydraulics.messages import say
 from matric.schema import blank, drafts, tables, views
 from matric.schema.connections import transaction
 from matric.schema.location import Location, check_no_stray_log, check_writable, locate, log_of
@@ -162,4 +162,4 @@ def _back_up(path: Path, revision: str) -> None:
         for source, target in ((log_of(path), log_of(backup)), (path, backup)):
             if source.exists():
                 Path(shutil.copy2(source, folder)).replace(target)
-    print(f"Upgrading {path}; the old format is kept as {backup.name}.", file=sys.stderr)
+    say(f"Upgrading {path}; the old format is kept as {backup.name}.")

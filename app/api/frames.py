@@ -9,8 +9,8 @@ import pandas as pd
 from matric.api import options as parse
 from matric.fitting.settings import Settings
 from matric.hydraulics.errors import InputError, unknown
+from matric.hydraulics.messages import say
 from matric.ingest.options import ReadOptions
-from matric.pipeline.progress import say
 from matric.pipeline.stages.loads.describing import describe
 from matric.pipeline.stages.loads.gathering import Ingested, good_loads
 from matric.pipeline.without_store import fit_loads

@@ -7,10 +7,11 @@ import pandas as pd
 
 from matric.api import options as parse
 from matric.hydraulics.errors import InputError
+from matric.hydraulics.messages import say
 from matric.hydraulics.model import Model
 from matric.ingest.parameters.options import ParameterOptions
-from matric.pipeline.progress import say
 from matric.pipeline.stages.loads import parameters
+from matric.pipeline.stages.loads.describing import describe
 from matric.schema.given import given_models
 from matric.schema.records import GIVEN_MODEL
 from matric.schema.runs import recorded
@@ -36,12 +37,11 @@ def read_parameters(table: _Table, **options: Any) -> dict[str, Model]:
     """The models of a file or DataFrame with a row of parameters for each soil, by its code.
 
     The options are those of `matric ingest-parameters`, such as alpha_unit="1/kPa", k_unit="m/s",
-    log10=["alpha", "n", "ks"], model="brooks_corey" and columns={"n": "npar"}. Rows that are set
-    aside, and other doubts, are told on standard error.
+    log10=["alpha", "n", "ks"], model="brooks_corey" and columns={"n": "npar"}. How the table
+    was read, the rows that are set aside, and other doubts are told on standard error.
     """
     load = parameters.read_load(table, parameter_options(options))
-    for issue in load.issues.itertuples():
-        say(f"warning: {issue.source}, {issue.location}: {issue.message}")
+    say(describe(load, most_issues=len(load.issues)))
     found: dict[str, Model] = {}
     for about, model in given_models(load.given, GIVEN_MODEL):
         if found.setdefault(about["code"], model) is not model:

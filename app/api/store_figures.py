@@ -8,10 +8,10 @@ from matric.api.figures import StoredPrediction, plot
 from matric.api.stores import load_model
 from matric.hydraulics.errors import InputError
 from matric.hydraulics.flags import SERIOUS
+from matric.hydraulics.messages import say
 from matric.hydraulics.model import Model
 from matric.pipeline.exporting.knowledge import Knowledge
 from matric.pipeline.exporting.selection import chosen_soils
-from matric.pipeline.progress import say
 from matric.prediction import Prediction
 from matric.reports.exports.materials import Soil
 from matric.reports.exports.options import ExportOptions

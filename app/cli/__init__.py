@@ -19,6 +19,7 @@ from matric.cli import (
     streams,
 )
 from matric.hydraulics.errors import InputError, MatricError
+from matric.hydraulics.messages import say
 from matric.pipeline.signals import repeat_if_lost
 
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
@@ -83,8 +84,6 @@ def main() -> None:
     except streams.ReaderGoneError:
         sys.exit(0)
     except (MatricError, OSError) as error:
-        from matric.pipeline.progress import say
-
         say(f"Error: {error}")
         is_mistake = isinstance(
             error, InputError | FileNotFoundError | IsADirectoryError | NotADirectoryError
@@ -94,5 +93,5 @@ def main() -> None:
         # Typer turns Ctrl-C into this status.
         if stop.code != 130:
             raise
-        print("Interrupted. What was stored is kept; run again to go on.", file=sys.stderr)
+        say("Interrupted. What was stored is kept; run again to go on.")
         sys.exit(1)

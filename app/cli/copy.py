@@ -4,7 +4,8 @@ import pandas as pd
 
 from matric.cli.output import as_table
 from matric.hydraulics.errors import InputError
-from matric.pipeline.progress import counted, progress, say
+from matric.hydraulics.messages import say
+from matric.pipeline.progress import counted, progress
 from matric.schema import tables
 from matric.schema.copying import copy_store
 from matric.schema.store import Store

@@ -5,7 +5,7 @@ from typing import Any
 import matric
 from matric.cli.output import as_table
 from matric.hydraulics.errors import InputError
-from matric.pipeline.progress import printable
+from matric.hydraulics.messages import printable
 from matric.schema import frames
 from matric.schema.excluding import Exclusion
 from matric.schema.results import check_selection, selection

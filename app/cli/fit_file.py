@@ -9,7 +9,7 @@ from matric.api.options import read_options, storeless_options
 from matric.cli.output import print_frame
 from matric.hydraulics.errors import InputError, unknown
 from matric.hydraulics.fitted import FittedModel
-from matric.pipeline.progress import say
+from matric.hydraulics.messages import say
 from matric.pipeline.stages.loads.describing import describe
 from matric.pipeline.stages.loads.gathering import Ingested, good_loads
 from matric.reports.fit_rows import CURVE, wide_table

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from matric.hydraulics.errors import InputError, unknown
-from matric.pipeline.progress import printable
+from matric.hydraulics.messages import printable
 
 if TYPE_CHECKING:
     import pandas as pd

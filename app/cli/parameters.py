@@ -10,9 +10,10 @@ from matric.api.parameters import parameter_options
 from matric.cli.output import as_table
 from matric.hydraulics.errors import InputError, unknown
 from matric.hydraulics.flags import FIELD_CAPACITY_CM, WILTING_POINT_CM
+from matric.hydraulics.messages import printable, say
 from matric.hydraulics.model import Model
 from matric.hydraulics.registry import definition_of
-from matric.pipeline.progress import counted, printable, say
+from matric.pipeline.progress import counted
 from matric.pipeline.stages.loads.describing import describe
 from matric.pipeline.stages.loads.parameters import read_load
 from matric.schema.chosen_fits import choose_fits

@@ -80,7 +80,7 @@ def ingest(
         return
     from matric.api.options import read_options
     from matric.cli.output import as_table
-    from matric.pipeline.progress import printable
+    from matric.hydraulics.messages import printable
     from matric.pipeline.stages.loads.describing import describe
     from matric.pipeline.stages.loads.gathering import Ingested, good_loads
 

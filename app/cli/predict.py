@@ -15,9 +15,9 @@ from matric.cli.output import print_frame
 from matric.hydraulics import units
 from matric.hydraulics.errors import InputError, unknown
 from matric.hydraulics.flags import FIELD_CAPACITY_CM
+from matric.hydraulics.messages import say
 from matric.hydraulics.registry import definition_of
 from matric.ingest.options import ReadOptions, parse_suction
-from matric.pipeline.progress import say
 from matric.pipeline.stages.loads.describing import describe
 from matric.pipeline.stages.loads.gathering import Ingested, good_loads
 from matric.pipeline.stages.predictions import soil_evidence

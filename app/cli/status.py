@@ -8,7 +8,8 @@ import sqlalchemy as sa
 
 from matric.cli.output import as_table
 from matric.hydraulics.errors import InputError, MatricError
-from matric.pipeline.progress import counted, printable
+from matric.hydraulics.messages import printable
+from matric.pipeline.progress import counted
 from matric.schema import changes, frames, predictions, restoring, runs, schedules
 from matric.schema.store import Store
 

@@ -9,7 +9,8 @@ from matric.cli import options as o
 from matric.cli.options import examples, option, with_options
 from matric.cli.output import as_table
 from matric.hydraulics.errors import InputError, unknown
-from matric.pipeline.progress import counted, printable
+from matric.hydraulics.messages import printable
+from matric.pipeline.progress import counted
 
 if TYPE_CHECKING:
     from matric.schema.removal import History

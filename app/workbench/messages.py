@@ -4,7 +4,7 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from matric.pipeline.progress import copied_to
+from matric.hydraulics.messages import copied_to
 
 
 class _Keeper(logging.Handler):

@@ -1,7 +1,6 @@
 """Compiling LLVM functions for this processor, and keeping their machine code in the cache."""
 
 import hashlib
-import sys
 import threading
 from collections.abc import Callable, Sequence
 from functools import cache
@@ -13,6 +12,7 @@ from llvmlite import binding
 
 from matric import fitting, hydraulics
 from matric.hydraulics.cache import keep, recall
+from matric.hydraulics.messages import say
 from matric.hydraulics.symbolic.expression import Expr
 
 _addresses: dict[str, int] = {}
@@ -67,7 +67,7 @@ def _folder() -> str:
 
 @cache
 def _announce_compilation() -> None:
-    print("Compiling the solver for this machine; this is done once.", file=sys.stderr, flush=True)
+    say("Compiling the solver for this machine; this is done once.")
 
 
 def _compile(source: str) -> bytes:

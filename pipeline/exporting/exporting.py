@@ -4,9 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from matric.hydraulics.errors import InputError, unknown
+from matric.hydraulics.messages import say
 from matric.pipeline.exporting.folders import write_folder
 from matric.pipeline.exporting.preparing import Prepared, prepare
-from matric.pipeline.progress import counted, say
+from matric.pipeline.progress import counted
 from matric.reports.exports import noah, results
 from matric.reports.exports.formats import FORMATS
 from matric.reports.exports.materials import Material

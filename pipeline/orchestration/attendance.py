@@ -20,8 +20,9 @@ from prefect.client.schemas.objects import FlowRun, State, StateType
 from prefect.server.schemas.schedules import CronSchedule
 from prefect.states import Cancelled
 
+from matric.hydraulics.messages import say
 from matric.pipeline.orchestration import dead_runs
-from matric.pipeline.progress import counted, say
+from matric.pipeline.progress import counted
 from matric.schema import runs, schedules
 from matric.schema.schedules import Schedule
 from matric.schema.store import Store

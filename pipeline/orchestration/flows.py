@@ -18,9 +18,9 @@ from prefect.states import Completed, Failed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from matric.hydraulics.errors import MatricError
+from matric.hydraulics.messages import copied_to, printable, say
 from matric.pipeline.job import Job, Summary, carry_out
 from matric.pipeline.orchestration import serving_process
-from matric.pipeline.progress import copied_to, printable, say
 from matric.pipeline.signals import repeat_if_lost
 from matric.pipeline.stages.fits.batch import Batch
 from matric.pipeline.stages.fits.plan import FitOptions

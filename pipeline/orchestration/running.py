@@ -5,10 +5,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 
+from matric.hydraulics.messages import say
 from matric.pipeline.job import Job, Summary
 from matric.pipeline.orchestration.connecting import configured_api, prefect_api
 from matric.pipeline.orchestration.server import LocalServer
-from matric.pipeline.progress import say
 from matric.pipeline.stages.loads.parsing import ReadAhead
 from matric.schema.store import Store
 

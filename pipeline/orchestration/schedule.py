@@ -27,6 +27,7 @@ from prefect.types.entrypoint import EntrypointType
 from tzlocal import get_localzone_name
 
 from matric.hydraulics.errors import InputError, MatricError
+from matric.hydraulics.messages import say
 from matric.pipeline.job import Job
 from matric.pipeline.orchestration import serving_process
 from matric.pipeline.orchestration.attendance import (
@@ -39,7 +40,6 @@ from matric.pipeline.orchestration.attendance import (
 from matric.pipeline.orchestration.connecting import prefect_api, ui_address
 from matric.pipeline.orchestration.flows import FLOW_NAME, matric_run
 from matric.pipeline.orchestration.server import LocalServer
-from matric.pipeline.progress import say
 from matric.pipeline.retries import retrying
 from matric.schema import schedules
 from matric.schema.runs import Process

@@ -2,9 +2,9 @@
 
 import time
 
+from matric.hydraulics.messages import say
 from matric.pipeline.orchestration.connecting import configured_api, prefect_api, ui_address
 from matric.pipeline.orchestration.server import Purpose, server_if_needed
-from matric.pipeline.progress import say
 
 
 def show_ui(port: int) -> None:

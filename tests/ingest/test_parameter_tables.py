@@ -220,3 +220,11 @@ def test_hohenbrinks_van_genuchten_is_read_and_their_pdi_is_not(reference):
 
     at_three_quarters = ((0.75 + 0.25 * dry) ** (n / (1 - n)) - 1) ** (1 / n) / alpha
     assert np.median(misses(at_three_quarters)) < 0.0005 and misses(1 / alpha).max() > 0.045
+
+
+def test_python_is_told_of_a_guessed_code_page_and_of_rows_set_aside(capsys):
+    rows = ["Süd,0.078,0.43,0.036,1.56", "Nord,0.078,0.43,0.036,1.6", "Ost,0.078,0.43,0.036,0.5"]
+    Path("table.csv").write_text("\n".join([HEAD, *rows, ""]), encoding="cp1252")
+    assert list(matric.read_parameters("table.csv")) == ["Süd", "Nord"]
+    said = capsys.readouterr().err
+    assert "taken to be cp1252, as in Süd" in said and "soil 'Ost' is set aside" in said

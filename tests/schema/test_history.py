@@ -104,3 +104,16 @@ def test_pruning_and_removing(fitted, cli):
     for dataset in ("lab", "other"):
         cli("remove", dataset)
     assert {name for name, count in counts().items() if count} == {"store_options", "run_records"}
+
+
+def test_asking_again_for_fits_that_were_skipped_says_why(db, cli):
+    table = soils.table()
+    matric.ingest_data(table[["soil", "suction_cm", "theta"]].dropna())
+    joint = ("fit", "--model=vg_mualem", "--objective=joint", "--no-prediction")
+    assert "tried before" not in cli(*joint).err
+    (reason,) = matric.query("SELECT DISTINCT reason FROM fits").reason
+    assert f"none could be made: {reason}" in cli(*joint, "--soil=A").err
+    both = (*joint, "--objective=retention")
+    cli(*both)
+    again = cli(*both)
+    assert "Nothing to fit" in again.out and "tried before" not in again.err

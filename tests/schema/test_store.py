@@ -1,3 +1,4 @@
+import logging
 import shutil
 import sys
 from pathlib import Path
@@ -8,7 +9,8 @@ import sqlalchemy as sa
 from alembic.script import ScriptDirectory
 
 import matric
-from matric.schema import frames, migrations, tables, views
+from matric.hydraulics.messages import copied_to
+from matric.schema import connections, frames, migrations, tables, views
 from matric.schema.connections import transaction
 from matric.schema.location import locate
 from matric.schema.store import Store
@@ -161,8 +163,13 @@ def test_a_held_file_is_waited_for_and_then_its_holder_is_named(duckdb_store, cl
         monkeypatch.setenv("MATRIC_LOCK_TIMEOUT", "0.3")
         assert f"PID {holder.pid}" in cli("status", status=1).err
         monkeypatch.setenv("MATRIC_LOCK_TIMEOUT", "60")
-        holder.stdin.close()
-        assert "Store:" in cli("status").out
+        monkeypatch.setattr(connections, "_SECONDS_BEFORE_NOTICE", 0)
+        log, levels = logging.Logger("run"), []
+        log.addFilter(lambda notice: (levels.append(notice.levelname), holder.stdin.close()))
+        log.addHandler(logging.NullHandler())
+        with copied_to(log):
+            status = cli("status")
+        assert "Store:" in status.out and "Waiting for" in status.err and levels == ["WARNING"]
 
 
 @pytest.mark.parametrize(

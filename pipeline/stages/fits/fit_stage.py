@@ -12,7 +12,8 @@ import sqlalchemy as sa
 from matric.fitting.settings import BALANCED, Settings
 from matric.hydraulics.errors import InputError
 from matric.hydraulics.infiltration import Conditions
-from matric.pipeline.progress import counted, progress, say
+from matric.hydraulics.messages import say
+from matric.pipeline.progress import counted, progress
 from matric.pipeline.retries import retrying
 from matric.pipeline.stages.fits.batch import Batch
 from matric.pipeline.stages.fits.plan import DEFAULT, FitOptions
@@ -28,6 +29,7 @@ BATCH_WORK = 250_000
 small."""
 SMALLEST_BATCH_WORK = 20_000
 MOST_SOILS = 10_000
+_MOST_REASONS = 3
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,8 @@ def fit(
     soils, exchange = wanted.soils, _Exchange(run, tasks, wanted)
     if len(soils):
         retry(lambda: run.id)
+    elif options.models or options.objectives:
+        retry(partial(_say_why_none, run, options, tasks))
     batches = list(_batches(soils, options.n_workers))
     if min(len(batches), options.n_workers) > 1:
         meanwhile()
@@ -145,6 +149,15 @@ def _settle(run: Run, options: FitOptions) -> list[Task]:
         say(f"warning: config {BALANCED!r} has settings of your own, so no curve is balanced.")
         balanced = []
     return options.tasks(conditions) + balanced
+
+
+def _say_why_none(run: Run, options: FitOptions, tasks: Sequence[Task]) -> None:
+    """A fit that was skipped is not missing, but the user who asks for it has none."""
+    with run.store.reading() as connection:
+        reasons = results.reasons_against(connection, tasks, options.dataset, options.soils)
+    if reasons:
+        listed = "; ".join(reasons[:_MOST_REASONS])
+        say(f"warning: these fits were tried before, and none could be made: {listed}")
 
 
 def _conditions(connection: sa.Connection) -> Conditions:

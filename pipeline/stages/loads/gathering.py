@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from matric.hydraulics.errors import InputError
+from matric.hydraulics.messages import say
 from matric.ingest import discovery
 from matric.ingest.bundles import Bundle, Outcome, Remark
 from matric.ingest.options import ReadOptions
-from matric.pipeline.progress import counted, say
+from matric.pipeline.progress import counted
 from matric.schema import ownership
 from matric.schema.joining import join_loads
 from matric.schema.records import NO_FILE, PROPERTIES, Load

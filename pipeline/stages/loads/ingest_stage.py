@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from functools import partial
 
 from matric.hydraulics.errors import InputError
+from matric.hydraulics.messages import say
 from matric.ingest import discovery
 from matric.ingest.bundles import Bundle
 from matric.ingest.options import ReadOptions
 from matric.ingest.questions import Remedy
-from matric.pipeline.progress import counted, say
+from matric.pipeline.progress import counted
 from matric.pipeline.retries import retrying
 from matric.pipeline.stages.loads.describing import describe
 from matric.pipeline.stages.loads.gathering import Ingested, by_dataset, good_bundles

@@ -8,11 +8,11 @@ from pathlib import Path
 import pandas as pd
 
 from matric.hydraulics.errors import InputError
+from matric.hydraulics.messages import say
 from matric.ingest.containers import sources
 from matric.ingest.discovery import Input
 from matric.ingest.parameters import advice
 from matric.ingest.parameters.options import ParameterOptions
-from matric.pipeline.progress import say
 from matric.pipeline.stages.loads.describing import describe
 from matric.pipeline.stages.loads.gathering import Ingested
 from matric.schema import changes, frames, ledger, loads, placing

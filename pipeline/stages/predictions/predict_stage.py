@@ -11,7 +11,8 @@ import pandas as pd
 
 from matric.hydraulics.errors import InputError
 from matric.hydraulics.flags import FIELD_CAPACITY_CM
-from matric.pipeline.progress import counted, progress, say
+from matric.hydraulics.messages import say
+from matric.pipeline.progress import counted, progress
 from matric.pipeline.retries import retrying
 from matric.pipeline.stages.fits.plan import FitOptions
 from matric.pipeline.stages.predictions.predict_options import BUILT_IN, Choice, PredictOptions
