@@ -19,7 +19,7 @@ from matric.ingest.reading.locating import locate
 from matric.ingest.reading.model import MEASURED_ROLES, NONE, Column, Reading, TableReading
 from matric.ingest.reading.rows import is_data
 from matric.ingest.reading.tables import Table, cut
-from matric.ingest.templates import outline
+from matric.ingest.templates import outline, outlined
 
 RowUse = Literal["header", "more_header", "first", "last", "skip", "read"]
 Reach = Literal["one", "alike", "rightward"]
@@ -37,7 +37,7 @@ def opened(source: Source, reading: Reading) -> Book:
 def exact(book: Book, reading: Reading) -> Reading:
     """With a table for each sheet and a column for each sample, so that each can be changed."""
     if not reading.tables:
-        return replace(reading, tables=tuple(outline(book, sheet) for sheet in book.sheets[:1]))
+        return outlined(book, reading)
     try:
         located = locate(book, reading)
     except InputError:

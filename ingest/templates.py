@@ -47,7 +47,7 @@ def template(
         return None
     reading = taken or proposal.reading
     if not reading.tables:
-        reading = replace(reading, tables=tuple(outline(book, sheet) for sheet in book.sheets[:1]))
+        reading = outlined(book, reading)
     elif taken and not document.saved:
         reading = generalised(book, reading, elsewhere)
     return template_of(book, reading, problem)
@@ -67,6 +67,11 @@ def generalised(book: Book, reading: Reading, elsewhere: Recorded) -> Reading:
         if content is not None and content == _content(book, reading, elsewhere):
             reading = general
     return reading
+
+
+def outlined(book: Book, reading: Reading) -> Reading:
+    """For a reading without tables: the outline of the first sheet, as a start."""
+    return replace(reading, tables=tuple(outline(book, sheet) for sheet in book.sheets[:1]))
 
 
 def outline(book: Book, sheet: str | None) -> TableReading:

@@ -49,14 +49,11 @@ class _NeedsFilesError(Exception):
 
 def _confined_in_duckdb(store: Store, query: str, confinement: Confinement) -> pd.DataFrame:
     try:
-        try:
-            return _in_duckdb(store, query, confinement)
-        except InputError as error:
-            if not hides_its_cause(error):
-                raise
-            return _in_duckdb(store, query, confinement, on_one_thread=True)
-    except _NeedsFilesError:
-        raise InputError(NO_FILES) from None
+        return _in_duckdb(store, query, confinement)
+    except InputError as error:
+        if not hides_its_cause(error):
+            raise
+        return _in_duckdb(store, query, confinement, on_one_thread=True)
 
 
 def _in_duckdb(
@@ -89,7 +86,7 @@ def _in_duckdb(
                 return _duckdb_frame(_duckdb_rows(connection, query), confinement)
         except duckdb.Error as error:
             if isinstance(error, duckdb.PermissionException) and not may_read_files:
-                raise _NeedsFilesError from None
+                raise (InputError(NO_FILES) if confinement else _NeedsFilesError()) from None
             raise InputError(f"The query failed: {error}") from None
 
 

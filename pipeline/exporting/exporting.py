@@ -30,7 +30,7 @@ def export(
     if name not in _NAMES:
         raise unknown("export format", name, _NAMES)
     if name in noah.FORMATS:
-        return noah.export(store, name, out, options, guard, say)
+        return noah.export(store, name, out, options, guard)
     if options.table or options.block:
         raise InputError("--table and --block go with the formats noah and noah-mp.")
     if out:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from matric.hydraulics import units
 from matric.hydraulics.errors import InputError
+from matric.hydraulics.messages import say
 from matric.reports.exports import noah_tables
 from matric.reports.exports.class_means import ClassMean, ClassMeans, class_means
 from matric.reports.exports.noah_tables import CLASSES, RUC, Block, Cell
@@ -76,14 +77,9 @@ def _written(column: str, value: float) -> str:
 
 
 def export(
-    store: Store,
-    form: str,
-    out: Path | None,
-    options: ExportOptions,
-    guard: Callable[[Path], None],
-    tell: Callable[[str], None],
+    store: Store, form: str, out: Path | None, options: ExportOptions, guard: Callable[[Path], None]
 ) -> str | None:
-    """The text, if there is no `out` to write it to. `tell` is given each note."""
+    """The text, if there is no `out` to write it to. The notes go to standard error."""
     table = soil_table(store, form, options, out)
     text = None
     if out:
@@ -99,7 +95,7 @@ def export(
                 f"{options.table} is not in UTF-8, so printing would change it. Give --out FILE."
             ) from None
     for note in table.notes:
-        tell(note)
+        say(note)
     return text
 
 
